@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
@@ -124,9 +124,10 @@ class Grid:
     def height(self) -> int:
         return len(self.columns[0].texts)
 
-    def set_aside(self, column: Column, role: str) -> None:
-        column.role = role
-        self.columns.remove(column)
+    def set_aside(self, roles: Mapping[Column, str]) -> None:
+        for column, role in roles.items():
+            column.role = role
+        self.columns = [column for column in self.columns if column not in roles]
 
     def keep_rows(self, rows: Sequence[int]) -> None:
         for column in {*self.headed, *self.columns}:

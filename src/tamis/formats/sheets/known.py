@@ -52,9 +52,12 @@ class Known:
 
     def __init__(self, grids: Sequence[Grid]) -> None:
         self.columns: dict[str, list[tuple[Grid, Column]]] = defaultdict(list)
+        self._by_grid: dict[str, dict[Grid, list[Column]]] = defaultdict(dict)
         for grid in grids:
             for column in grid.columns:
-                self.columns[folded(column.name)].append((grid, column))
+                name = folded(column.name)
+                self.columns[name].append((grid, column))
+                self._by_grid[name].setdefault(grid, []).append(column)
         self.listed = {
             name: column
             for name, uses in self.columns.items()
@@ -78,8 +81,8 @@ class Known:
         return folded(name) in self.listed
 
     def elsewhere(self, name: str, grid: Grid) -> list[Column]:
-        uses = self.columns.get(folded(name), ()) if name else ()
-        return [column for other, column in uses if other is not grid]
+        uses = self._by_grid.get(folded(name), {}) if name else {}
+        return [column for other, alike in uses.items() if other is not grid for column in alike]
 
     def is_option(self, name: str, grid: Grid) -> bool:
         """Whether another table has a variable of this name whose values are yes and no."""

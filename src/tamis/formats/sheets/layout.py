@@ -158,7 +158,8 @@ def _is_band(sheet: Sheet, row: Row, body: list[Row], known: Container[str]) -> 
     if named_above != named_below:
         return named_below > named_above
     is_merged = any((row[0], at) in sheet.merged for at in uncovered)
-    has_holes = any(min(upper) < at < max(upper) for at in uncovered)
+    left, right = min(upper), max(upper)
+    has_holes = any(left < at < right for at in uncovered)
     stands_out = all(text[0].isupper() for text in lower.values()) and any(
         not any(tidy(cells[at])[:1].isupper() for _, cells in body[1:_SAMPLE_ROWS]) for at in lower
     )

@@ -41,7 +41,8 @@ def lists_by_row(header: Sequence[str], sheet: Sheet) -> tuple[int, int | None] 
         values and values[0] < names[0] and header[names[0]] not in words.VARIABLES
     ):
         return None
-    others = [name for at, name in enumerate(header) if name and at not in names + values]
+    taken = {*names, *values}
+    others = [name for at, name in enumerate(header) if name and at not in taken]
     if not all(map(_describes_a_value, others)) or (not values and not others):
         return None
     if values:
@@ -140,7 +141,8 @@ def by_row(grid: Grid, known: Container[str]) -> list[Grid] | None:
         for column in (grid.columns[first:] if first is not None else ())
         if column is not names and not (column.name and _describes_a_value(column.name))
     ]
-    others = [column for column in grid.columns if column is not names and column not in values]
+    taken = {names, *values}
+    others = [column for column in grid.columns if column not in taken]
     if grid.kind is not Kind.DOMAINS and not _names_variables(names, values, others, known):
         return None
     groups = next((column for column in others if column.name in words.GROUPS), None)
@@ -153,7 +155,7 @@ def by_row(grid: Grid, known: Container[str]) -> list[Grid] | None:
         or column.name.casefold().endswith("(adds)")
     ]
     for column in grid.columns:
-        column.role = "values" if column in values else "notes"
+        column.role = "values" if column in taken else "notes"
     for marked, role in ((names, "variables"), (groups, "groups"), (texts, "descriptions")):
         if marked:
             marked.role = role

@@ -22,7 +22,8 @@ _HOW_TO_NAME = "name both variables in its corner, as in Engine / Gearbox"
 def matrix(grid: Grid, known: Known, empty_is_any: bool, notes: list[str]) -> list[Grid] | None:
     """The tables that a matrix stands for, or None if the grid is no matrix."""
     amounts = [c for c in grid.columns[1:] if is_price(c.name) or c.name in words.AMOUNTS]
-    whole, rest = grid.columns, [column for column in grid.columns if column not in amounts]
+    whole, aside = grid.columns, set(amounts)
+    rest = [column for column in whole if column not in aside]
     if not amounts or not any(word in words.TICKS for c in rest[1:] for word in c.words):
         return _matrix(grid, known, empty_is_any, notes)
     grid.columns = rest

@@ -31,6 +31,7 @@ def add_amounts(
 ) -> None:
     uses: dict[str, list[tuple[Grid, Column]]] = defaultdict(list)
     names = _names(grids, notes)
+    headed = {(grid, column.head): column for grid in grids for column in grid.headed}
     for grid in grids:
         for column in grid.amounts:
             uses[names[column]].append((grid, column))
@@ -53,9 +54,8 @@ def add_amounts(
                 base += _add_options(terms, grid.columns[0], column, numbers, option)
             else:
                 terms.append(_term(model, grid, column, numbers, notes))
-            for shown in grid.headed:
-                if shown.head == column.head and shown.role == "amount":
-                    shown.role = f"adds to {name}"
+            if (shown := headed.get((grid, column.head))) and shown.role == "amount":
+                shown.role = f"adds to {name}"
         model.amounts[name] = Amount(name, tuple(terms), base, unit)
     if model.price is None:
         _add_variable_price(model)
@@ -65,9 +65,10 @@ def _names(grids: Sequence[Grid], notes: list[str]) -> dict[Column, str]:
     """All the columns of prices add to one total, unless a table has two, as net and gross."""
     names = {c: name_and_unit(c.name)[0] for grid in grids for c in grid.amounts}
     for grid in grids:
-        for column in grid.amounts:
-            if sum(folded(names[c]) == folded(names[column]) for c in grid.amounts) > 1:
-                names |= {c: c.name for c in names if is_price(c.name) == is_price(column.name)}
+        alike = Counter(folded(names[column]) for column in grid.amounts)
+        kinds = {is_price(c.name) for c in grid.amounts if alike[folded(names[c])] > 1}
+        if kinds:
+            names |= {c: c.name for c in names if is_price(c.name) in kinds}
     spelling: dict[str, str] = {}
     names = {c: spelling.setdefault(folded(name), name) for c, name in names.items()}
     prices = [[c for c in grid.amounts if is_price(c.name)] for grid in grids]

@@ -200,20 +200,22 @@ def _is_listed_variable(column: Column, grid: Grid, known: Known) -> bool:
 def set_aside_other_columns(grid: Grid, known: Known, notes: list[str]) -> None:
     """Takes out notes, descriptions and row numbers. A name that `domains` lists stays."""
     is_domains = grid.kind is Kind.DOMAINS
-    for column in list(grid.columns):
+    aside: dict[Column, str] = {}
+    for column in grid.columns:
         if _is_listed_variable(column, grid, known):
             continue
-        if len(grid.columns) == 1:
-            return
+        if len(grid.columns) - len(aside) == 1:
+            break
         key = words.key(column.name)
         describes = column.name in words.DESCRIPTIONS or key.rpartition(" ")[2] == "description"
         if describes and not isinstance(column.name, Exact):
-            grid.set_aside(column, "descriptions")
+            aside[column] = "descriptions"
             grid.descriptions = grid.descriptions or column
         elif _is_notes(column) or _is_local_to_table(column, grid, known):
-            grid.set_aside(column, "notes")
+            aside[column] = "notes"
         elif not is_domains and _is_row_numbers(column, grid, known, notes):
-            grid.set_aside(column, "row numbers")
+            aside[column] = "row numbers"
+    grid.set_aside(aside)
 
 
 def take_verdicts(grid: Grid, known: Known) -> None:
@@ -226,16 +228,16 @@ def take_verdicts(grid: Grid, known: Known) -> None:
         )
         if isinstance(column.name, Exact) or known.is_listed(column.name):
             continue
-        # It joins two tables, as a variable does, if it ends one and starts the other.
-        uses = known.columns[folded(column.name)]
-        if len({other.headed[:1] == [alike] for other, alike in uses}) > 1:
-            continue
         is_worded = all(w in words.ALLOWING or w in words.FORBIDDING for w in column.words)
         denies = name in words.FORBIDDING
         if not (denies or name in words.ALLOWING or (name in words.VERDICTS and is_worded)):
             continue
         said = {text: words.truth(tidy(text)) for text in column.first_at}
         if all(verdict is None for verdict in said.values()):
+            continue
+        # It joins two tables, as a variable does, if it ends one and starts the other.
+        uses = known.columns[folded(column.name)]
+        if len({other.headed[:1] == [alike] for other, alike in uses}) > 1:
             continue
         has_both = {True, False} <= set(said.values())
         verdicts = {}
@@ -255,7 +257,7 @@ def take_verdicts(grid: Grid, known: Known) -> None:
                     f"{column.name} is a variable, list it in a table named domains"
                 )
                 raise column.error_at(at, cause)
-        grid.set_aside(column, "whether the row is allowed")
+        grid.set_aside({column: "whether the row is allowed"})
         grid.verdicts = listed
         grid.kind = Kind.ALLOWED if any(listed) and grid.kind is Kind.ALLOWED else Kind.FORBIDDEN
         return
@@ -284,9 +286,9 @@ def take_if_then(grid: Grid) -> bool:
         sides[is_if].append(replace(column, name=rest, texts=texts, band="", meaning={}))
     if not sides[True] or not sides[False]:
         return False
+    premises = {column.head for column in sides[True]}
     for column in grid.columns:
-        side = "if" if any(c.head == column.head for c in sides[True]) else "then"
-        column.role = f"variable, {side}"
+        column.role = f"variable, {'if' if column.head in premises else 'then'}"
     grid.columns, grid.premises = sides[True] + sides[False], len(sides[True])
     grid.kind = Kind.IF_THEN
     return True
@@ -296,7 +298,8 @@ def option_list(grid: Grid, known: Known) -> list[Grid] | None:
     """A price list whose rows name options, or values of several variables."""
     amounts = [c for c in grid.columns[1:] if is_price(c.name) or words.AMOUNTS.within(c.name)]
     groups = [column for column in grid.columns if column.name in words.GROUPS]
-    keys = [column for column in grid.columns if column not in amounts + groups]
+    aside = dict.fromkeys(amounts, "amount") | dict.fromkeys(groups, "groups")
+    keys = [column for column in grid.columns if column not in aside]
     if not amounts or len(keys) != 1 or known.is_listed(keys[0].name):
         return None
     names = [
@@ -312,10 +315,7 @@ def option_list(grid: Grid, known: Known) -> list[Grid] | None:
         return None
     if not is_generic and not any(known.is_option(word, grid) for word in keys[0].words):
         return None
-    for column in amounts:
-        grid.set_aside(column, "amount")
-    for column in groups:
-        grid.set_aside(column, "groups")
+    grid.set_aside(aside)
     grid.kind, grid.amounts, keys[0].role = Kind.OPTIONS, amounts, "options"
     grids = [grid]
     for at, text in enumerate(keys[0].texts):

@@ -70,13 +70,14 @@ Found = tuple[list[Column], list[tuple[int, list[Token]]]] | None
 
 def _named(grid: Grid, used: list[Column], rows: list[tuple[int, list[Token]]]) -> list[Sentence]:
     grid.reading.layout = "rules"
-    others = [column for column in grid.headed if not any(column.head == c.head for c in used)]
+    heads, remaining = {column.head for column in used}, set(grid.columns)
+    others = [column for column in grid.headed if column.head not in heads]
     label = next((column for column in others if column.name in _LABELS), None)
     active = next((c for c in others if c.name in words.ACTIVE or c.name in words.VERDICTS), None)
     for column in grid.headed:
-        column.role = "rule" if column not in others else "notes"
+        column.role = "rule" if column.head in heads else "notes"
     for column in others:
-        if column in grid.columns and (
+        if column in remaining and (
             not column.name or words.SENTENCE.search(" ".join(column.words[:1]))
         ):
             cause = "this column is no part of the rules. If it holds notes, name it Notes"

@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 
 from tamis.formats.sheets import words
 from tamis.formats.sheets.cells import Exact, is_ambiguous, read_cell, tidy
@@ -59,10 +60,8 @@ def take_amounts(grids: Sequence[Grid], totalled: set[str], notes: list[str]) ->
         name for name in uses if words.AMOUNTS.within(name) and not words.CLASSES.within(name)
     }
 
-    def keys(grid: Grid, column: Column) -> list[Column]:
-        names = ((c, folded(name_and_unit(c.name)[0])) for c in grid.columns if c is not column)
-        return [c for c, name in names if name not in sure and name not in weights]
-
+    may_add = {column for name in sure | weights for _, column in uses[name]}
+    keys = {grid: _Keys(grid, may_add) for grid in grids}
     taken = []
     for name, found in uses.items():
         columns = [column for _, column in found]
@@ -73,7 +72,7 @@ def take_amounts(grids: Sequence[Grid], totalled: set[str], notes: list[str]) ->
         ):
             continue
         is_numeric = all(c.words and all(map(is_amount_text, c.words)) for c in columns)
-        misplaced = [c for g, c in found if g.kind is not Kind.ALLOWED or not keys(g, c)]
+        misplaced = [c for g, c in found if g.kind is not Kind.ALLOWED or not keys[g].last(c)]
         if name in sure and any(_AMOUNT.fullmatch(word) for c in columns for word in c.words):
             if misplaced and len(found) - len(misplaced) > 1:
                 cause = (
@@ -85,41 +84,69 @@ def take_amounts(grids: Sequence[Grid], totalled: set[str], notes: list[str]) ->
             is_variable = (
                 len(found) == 1
                 and name not in elsewhere
-                and _is_variable(columns[0], keys(*found[0]))
+                and _is_variable(columns[0], keys[found[0][0]])
             )
             if not misplaced and not is_variable:
                 taken += found
         elif (
             (is_numeric or all(c.words and all(map(quantity, c.words)) for c in columns))
             and not misplaced
-            and all(_is_function(c, keys(g, c)) for g, c in found)
+            and all(keys[g].precede(c) for g, c in found)
+            and all(keys[g].decide(c) for g, c in found)
         ):
-            follows = all(g.columns.index(c) > g.columns.index(keys(g, c)[-1]) for g, c in found)
             numbers = [frozenset(column.words) for column in columns]
             is_odd = any(c.has_gaps for c in columns) and name in weights
             is_shared = len({folded(column.name) for column in columns}) < len(columns)
             differ = len(set(numbers)) > 1
-            if follows and is_numeric and name in weights and (is_odd or differ):
+            if is_numeric and name in weights and (is_odd or differ):
                 taken += found
-            elif follows and is_shared and (name in weights or differ):
+            elif is_shared and (name in weights or differ):
                 notes.append(
                     f"{columns[1].head_place}: {columns[1].name} is read as one variable in all "
                     "its tables. If it is one, list it in a table named domains. If it adds up, "
                     f"name it {columns[1].name} (adds)"
                 )
     for grid, column in taken:
-        grid.set_aside(column, "amount")
         grid.amounts.append(column)
+    for grid in {grid for grid, _ in taken}:
+        grid.set_aside(dict.fromkeys(grid.amounts, "amount"))
 
 
-def _is_function(column: Column, keys: list[Column]) -> bool:
-    rows = list(zip(*(key.texts for key in keys), strict=True))
-    return bool(keys) and len(set(rows)) == len(set(zip(rows, column.texts, strict=True)))
+class _Keys:
+    """The columns of a table on which an amount may depend. No column is its own key."""
+
+    def __init__(self, grid: Grid, may_add: set[Column]) -> None:
+        self._positions = {column: at for at, column in enumerate(grid.columns)}
+        self._columns = [column for column in grid.columns if column not in may_add]
+        self._may_add = may_add
+
+    def last(self, column: Column) -> Column | None:
+        return next((key for key in reversed(self._columns) if key is not column), None)
+
+    def precede(self, column: Column) -> bool:
+        last = self.last(column)
+        return last is not None and self._positions[last] < self._positions[column]
+
+    def decide(self, column: Column) -> bool:
+        """Whether rows with the same keys have the same text in `column`."""
+        rows = self._rows if column in self._may_add else self._rows_without(column)
+        is_keyed = self.last(column) is not None
+        return is_keyed and len(set(rows)) == len(set(zip(rows, column.texts, strict=True)))
+
+    @cached_property
+    def _rows(self) -> list[int]:
+        return self._rows_without(None)
+
+    def _rows_without(self, column: Column | None) -> list[int]:
+        """For each row, the first one with the same keys."""
+        rows = zip(*(key.texts for key in self._columns if key is not column), strict=True)
+        first: dict[tuple[str, ...], int] = {}
+        return [first.setdefault(row, at) for at, row in enumerate(rows)]
 
 
-def _is_variable(column: Column, keys: list[Column]) -> bool:
+def _is_variable(column: Column, keys: _Keys) -> bool:
     """A lone column of plain numbers stays a variable if its table does not decide it."""
-    return is_plain_numbers(column) and not _is_function(column, keys)
+    return is_plain_numbers(column) and not keys.decide(column)
 
 
 def is_plain_numbers(column: Column) -> bool:
