@@ -7,11 +7,12 @@ from collections.abc import Container, Sequence
 from decimal import Decimal
 
 from tamis.formats.sheets import words
-from tamis.formats.sheets.cells import decimal_mark, read_cell, read_name, tidy
+from tamis.formats.sheets.cells import RANGE, Exact, decimal_mark, read_cell, read_name, tidy
 from tamis.formats.sheets.conditions import quantity
 from tamis.formats.sheets.grid import Column, Grid, Reading
 from tamis.formats.sheets.regions import could_be_header
 from tamis.formats.sheets.sheet import Row, Sheet, texts_of
+from tamis.formats.sheets.totals import is_amount_text
 from tamis.formats.sheets.usage import rows_text
 
 _TECHNICAL_NAME = re.compile(r"[A-Z][A-Z0-9]*(?:_[A-Z0-9]+)+")
@@ -92,6 +93,42 @@ def check_header(grid: Grid, known: Container[str], notes: list[str]) -> None:
         below = [row[0] - number for row in sheet.rows[1:3]]
         if len(below) == 2 and 1 < below[0] == below[1] - 1:
             notes.append(f"{grid.name}: {names[0]!r} is read as a variable, not as a title")
+
+
+def check_no_total(grid: Grid) -> None:
+    """Refuses a row of totals that ends a list of domains, whose every cell counts as a value."""
+    filled = [c for c in grid.columns if grid.height > 2 and tidy(c.texts[-1])]
+    if not filled:
+        return
+    label, *figures = filled
+    text = tidy(label.texts[-1])
+    is_worded = text in words.TOTALS or words.key(text).startswith("total ")
+    is_new = label.first_at[label.texts[-1]] == grid.height - 1
+    if not is_worded or not is_new or isinstance(read_name(text), Exact):
+        return
+    if not all(is_amount_text(tidy(column.texts[-1])) for column in figures):
+        return
+
+    def adds_up(column: Column) -> bool:
+        *above, total = (_number_in(cell) for cell in column.texts if tidy(cell))
+        numbers = [number for number in above if number is not None]
+        return total in (len(above), grid.height - 1) or (bool(numbers) and total == sum(numbers))
+
+    # "Total weight" may well be a variable, and "total" the last value of one.
+    is_out_of_place = not label.name or (
+        text in words.TOTALS
+        and bool(figures)
+        and (
+            all(is_amount_text(word) or RANGE.fullmatch(word) for word in label.words[:-1])
+            or (label.name in words.GROUPS and any(c.name in words.VARIABLES for c in grid.columns))
+        )
+    )
+    if is_out_of_place or (figures and all(map(adds_up, figures))):
+        cause = (
+            "this row looks like a total, but in a list of domains it would be read as values. "
+            f"Delete the row or, if {text!r} is a name or a value, write it between apostrophes"
+        )
+        raise label.error_at(grid.height - 1, cause)
 
 
 def _widened(cells: list[str], width: int) -> list[str]:
@@ -214,16 +251,16 @@ def _second_row(header: list[str], body: list[Row], known: Container[str]) -> st
     return "descriptions" if are_technical(list(names.values())) and any(are_echoes) else ""
 
 
+def _number_in(text: str) -> Decimal | None:
+    found = quantity(str(read_cell(re.sub(r"[^0-9.,-]", "", text))))
+    return found[0] if found else None
+
+
 def _sums_up(texts: dict[int, str], above: list[Row]) -> bool:
     """Whether the cells after the first hold sums or counts, and so no values."""
-
-    def number(text: str) -> Decimal | None:
-        found = quantity(str(read_cell(re.sub(r"[^0-9.,-]", "", text))))
-        return found[0] if found else None
-
     for at, text in list(texts.items())[1:]:
-        numbers = [n for _, cells in above if (n := number(cells[at])) is not None]
-        if numbers and number(text) not in (sum(numbers), len(above)):
+        numbers = [n for _, cells in above if (n := _number_in(cells[at])) is not None]
+        if numbers and _number_in(text) not in (sum(numbers), len(above)):
             return False
     return len(above) > 1
 

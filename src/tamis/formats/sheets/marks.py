@@ -28,6 +28,10 @@ def first_of_marks(columns: list[Column], empty_is_any: bool) -> int:
     return wider if are_most and any(map(_has_ticks, tops)) else split
 
 
+def holds_marks(column: Column) -> bool:
+    return bool(column.words) and all(map(_is_mark, column.words))
+
+
 def _is_mark(word: str) -> bool:
     return words.truth(word) is not None or word in words.STANDARD or word in words.OPTIONAL
 

@@ -10,7 +10,7 @@ from tamis.formats.sheets import words
 from tamis.formats.sheets.cells import Exact, read_cell, read_name, tidy
 from tamis.formats.sheets.grid import Column, Grid, Kind
 from tamis.formats.sheets.known import Known
-from tamis.formats.sheets.marks import counts_marks, first_of_marks, verdicts_of
+from tamis.formats.sheets.marks import counts_marks, first_of_marks, holds_marks, verdicts_of
 from tamis.formats.sheets.regions import AXES
 from tamis.formats.sheets.totals import is_amount_text
 from tamis.model.amounts import is_price
@@ -35,6 +35,57 @@ def matrix(grid: Grid, known: Known, empty_is_any: bool, notes: list[str]) -> li
     for column in amounts:
         column.role = "amount"
     return [*grids, Grid(grid.sheet, grid.name, [side], grid.reading, Kind.LIST, amounts=amounts)]
+
+
+def check_labels_on_left(grid: Grid, known: Known, empty_is_any: bool, notes: list[str]) -> None:
+    """Refuses a matrix whose labels stand right of its marks, and notes a table that may be one."""
+    mirrored, titles = grid.columns[::-1], (grid.sheet.own_name, grid.sheet.title)
+    split = first_of_marks(mirrored, empty_is_any)
+    is_priced = any(map(is_price, titles)) and all(
+        is_amount_text(word) for column in mirrored[1:] for word in column.words
+    )
+    split = 1 if is_priced else split
+    corner, tops, beyond = mirrored[split - 1], mirrored[split:], mirrored[: split - 1]
+    marks = {word for top in tops for word in top.words}
+    if not marks or any(
+        not top.name
+        or isinstance(top.name, Exact)
+        or known.is_listed(top.name)
+        or _axes(top, known, grid)
+        for top in tops
+    ):
+        return
+    has_axes = bool(_axes(corner, known, grid))
+    are_distinct = len(corner.words) == grid.height
+    # A column of yes and no may also be a side of a matrix that has its labels on the left.
+    has_more_marks = any(holds_marks(c) and c.name not in words.TOTALS for c in beyond)
+    if holds_marks(corner) and not (has_axes and are_distinct):
+        return
+    are_shared = any(known.elsewhere(top.name, grid) for top in tops)
+    owners = (name for top in tops for name in known.owners(top.name, grid))
+    is_sure = _are_values(tops, known, grid) and (
+        not are_shared or any(map(known.is_listed, owners))
+    )
+    is_sure |= has_axes and not has_more_marks and not (are_shared and len(tops) == 1)
+    if not is_sure:
+        if has_more_marks or are_shared or is_priced or len(tops) == 1 or not are_distinct:
+            return
+        has_gaps = any(top.has_gaps for top in tops) and not empty_is_any
+        has_noes = has_gaps or any(mark in words.CROSSES for mark in marks)
+        is_sure = has_noes and any(mark in words.TICKS or mark in words.STANDARD for mark in marks)
+        is_sure |= not corner.name or any(map(words.MATRICES.within, titles))
+    advice = (
+        f"move this column to the left of {tops[-1].name!r}, and {_HOW_TO_NAME}. If each column "
+        "is a variable, list them in a table named domains"
+    )
+    if is_sure:
+        cause = f"the labels of a matrix's rows cannot stand to the right of its cells: {advice}"
+        raise grid.sheet.error(*corner.head, cause)
+    if all(isinstance(read_cell(word), str) for word in corner.words):
+        notes.append(
+            f"{corner.head_place}: the columns before {corner.name!r} are read as variables. If "
+            f"the table is a matrix, {advice}"
+        )
 
 
 def _matrix(grid: Grid, known: Known, empty_is_any: bool, notes: list[str]) -> list[Grid] | None:

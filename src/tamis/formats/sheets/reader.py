@@ -13,9 +13,9 @@ from tamis.formats.sheets.cursor import Vocabulary
 from tamis.formats.sheets.grid import Column, Grid, Kind, Reading
 from tamis.formats.sheets.groups import tree_of
 from tamis.formats.sheets.known import Known, OtherNames, names_elsewhere
-from tamis.formats.sheets.layout import check_header, grid_of
+from tamis.formats.sheets.layout import check_header, check_no_total, grid_of
 from tamis.formats.sheets.listings import by_row, long_form
-from tamis.formats.sheets.matrices import matrix
+from tamis.formats.sheets.matrices import check_labels_on_left, matrix
 from tamis.formats.sheets.prices import add_amounts
 from tamis.formats.sheets.regions import header_position, regions_of
 from tamis.formats.sheets.rules import Sentence, options_in, sentences_of, totalled_in
@@ -149,6 +149,8 @@ class _Reader:
         for grid in grids:
             roles.settle_kind(grid, len(sheets) == 1)
             roles.leave_out_struck(grid, self._notes)
+            if grid.kind is Kind.DOMAINS and not grid.sheet.is_plain:
+                check_no_total(grid)
         return grids
 
     def _classified(self, found: list[Grid]) -> list[Grid]:
@@ -189,9 +191,10 @@ class _Reader:
         roles.take_verdicts(grid, known)
         if grid.verdicts is not None:
             return None
-        return roles.option_list(grid, known) or matrix(
-            grid, known, self._empty_is_any, self._notes
-        )
+        if options := roles.option_list(grid, known):
+            return options
+        check_labels_on_left(grid, known, self._empty_is_any, self._notes)
+        return matrix(grid, known, self._empty_is_any, self._notes)
 
     def _declare(self, grids: list[Grid]) -> None:
         named = [(g, c) for g in grids if g.kind is not Kind.OPTIONS for c in g.columns]
