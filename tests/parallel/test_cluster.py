@@ -156,6 +156,24 @@ def test_a_time_limit_ends_the_wait_for_a_worker(scheduler, tune):
         tamis.count(model, scheduler=address)
 
 
+def test_a_scheduler_that_hangs_as_the_model_is_sent(client, monkeypatch, tune):
+    is_over = threading.Event()
+
+    async def hang(name):
+        while not is_over.is_set():
+            await asyncio.sleep(0.05)
+
+    monkeypatch.setitem(client.cluster.scheduler.handlers, "event_set", hang)
+    try:
+        tune(worker_wait_seconds=3600)
+        assert tamis.solve(endless(), scheduler=client, timeout=1).status == "unknown"
+        tune(worker_wait_seconds=0.3)
+        with pytest.raises(tamis.ClusterError, match=r"did not answer for 0\.3 s"):
+            tamis.solve(endless(), scheduler=client)
+    finally:
+        is_over.set()
+
+
 @pytest.mark.parametrize(
     ("victim", "cause"), [("worker", "no worker for 2 s"), ("scheduler", "scheduler is lost")]
 )

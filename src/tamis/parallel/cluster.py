@@ -144,8 +144,7 @@ class ClusterPool:
         """The model's future, and a function that tells the running tasks to stop."""
         client, name = connection.client, f"tamis-{uuid.uuid4().hex}"
         data = _pickled(_RemoteModel(self._solver, name), self._solver.flat.stated)
-        wanted = dask().Event(name, client)
-        wanted.set()
+        connection.set_event(name, self._solver.clock)
 
         def stop() -> None:
             if client.status == "running":

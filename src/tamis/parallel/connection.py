@@ -56,6 +56,20 @@ class Connection:
             time.sleep(self._parameters.cluster_poll_seconds)
         return count
 
+    def set_event(self, name: str, clock: Clock) -> None:
+        """Dask's own `Event.set` would wait for ever for a scheduler that hangs."""
+        request = self.client.scheduler.event_set(name=name)
+        answer = asyncio.run_coroutine_threadsafe(request, self.client.loop.asyncio_loop)
+        patience = Clock(seconds := self._parameters.worker_wait_seconds)
+        try:
+            while not wait([answer], self._parameters.cluster_poll_seconds).done:
+                clock.check()
+                if not patience.left:
+                    raise ClusterError(f"the Dask scheduler did not answer for {seconds:g} s")
+            answer.result()
+        finally:
+            answer.cancel()
+
     def finished(self, running: set[Any]) -> list[Any]:
         """Wait a moment, take the finished futures out of `running`, and return their results."""
         loop = self.client.loop.asyncio_loop
