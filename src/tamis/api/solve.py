@@ -42,8 +42,9 @@ def solve(
     """Find a solution, or show that there is none, while maintaining `consistency`.
 
     The status is `unknown` if `timeout` (seconds) or `node_limit` ends the run first. The same
-    `seed` gives the same run. `heuristic="dom/deg"` searches as the papers do, and
-    `learning=True` maintains a named level under clause learning. `order` is for `dac`.
+    `seed` gives the same run on one thread, unless it reaches `timeout` or has a slow LP.
+    `heuristic="dom/deg"` searches as the papers do, and `learning=True` maintains a named level
+    under clause learning. `order` is for `dac`.
 
     If the model has an objective, `on_solution` is called with each better solution, and the status
     is `optimal` once none is left. After a limit or Ctrl-C it is `sat`, with the best so far.

@@ -45,14 +45,15 @@ def add_consistency(parser: Parser, default: str) -> None:
     parser.option("-c", "--consistency", default=default, metavar="LEVEL", help=LEVEL_HELP)
 
 
-def add_seed(parser: Parser, flag: str = "--seed") -> None:
+def add_seed(parser: Parser, flag: str = "--seed", *, is_search: bool = False) -> None:
+    condition = ", on one thread and if no time limit is reached" if is_search else ""
     parser.option(
         flag,
         dest="seed",
         type=integer,
         default=0,
         metavar="N",
-        help="The same seed gives the same result.",
+        help=f"The same seed gives the same result{condition}.",
     )
 
 
@@ -155,7 +156,7 @@ class Search:
 
     @staticmethod
     def add_arguments(parser: Parser) -> None:
-        add_seed(parser)
+        add_seed(parser, is_search=True)
         parser.option(
             "--heuristic",
             default=Search.DEFAULTS["heuristic"],

@@ -37,7 +37,7 @@ def add_arguments(parser: Parser) -> None:
         metavar="MS",
         help="Stop after MS milliseconds.",
     )
-    options.add_seed(parser, "-r")
+    options.add_seed(parser, "-r", is_search=True)
     parser.option(
         "-p", dest="threads", type=integer, default=1, metavar="N", help="Search with N threads."
     )
