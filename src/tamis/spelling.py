@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 # No-break and wide spaces, and the joiners that some scripts need.
 _HARMLESS = "\xa0\u202f\u3000\u200c\u200d"
+_SHORTEST_RANGE = 5
 
 
 def suggestion(word: str, names: Iterable[str]) -> str:
@@ -19,8 +20,16 @@ def suggestion(word: str, names: Iterable[str]) -> str:
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
 
 
-def amount(number: int, noun: str) -> str:
+def pluralised(number: int, noun: str) -> str:
+    """Such as "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def integers_and_ranges(intervals: Iterable[tuple[int, int]]) -> Iterator[str]:
+    """A long interval as "1..9", and each integer of a short one."""
+    for low, high in intervals:
+        is_long = high - low + 1 >= _SHORTEST_RANGE
+        yield from [f"{low}..{high}"] if is_long else map(str, range(low, high + 1))
 
 
 def series(words: Sequence[str], conjunction: str) -> str:

@@ -149,7 +149,7 @@ def test_wide_and_gapped_domains_on_the_page(tmp_path):
     model.add(model.variable("gapped", [1, 2, 3, 4, 10, 20, 30]) > 15)
     command("compare", saved(model, tmp_path / "m.xml"), "-c", "gac", "--html", tmp_path / "p.html")
     rows = Page(tmp_path / "p.html").tables[-1][1:]
-    assert rows == [["wide", "7..999999999", "✕"], ["gapped", "1..4, 10", "✕"]]
+    assert rows == [["wide", "7..999999999", "✕"], ["gapped", "1, 2, 3, 4, 10", "✕"]]
 
 
 def test_names_stay_text(tmp_path, monkeypatch):

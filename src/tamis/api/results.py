@@ -18,7 +18,7 @@ from tamis.model.model import Model
 from tamis.model.objective import Score
 from tamis.model.solution import ByVariable, Keys, Solution, html_table, is_long
 from tamis.solver.statistics import Stats
-from tamis.spelling import amount
+from tamis.spelling import pluralised
 
 # A larger domain is reported as a lazy sequence, so that its width costs no memory.
 LARGEST_LISTED_DOMAIN = 10_000
@@ -117,7 +117,7 @@ class EnforceResult:
         from tamis import notebook
 
         values, tuples = self.stats.values_removed, self.stats.tuples_removed
-        removed = f"{amount(values, 'value')} and {amount(tuples, 'tuple')} removed"
+        removed = f"{pluralised(values, 'value')} and {pluralised(tuples, 'tuple')} removed"
         summary = f"{removed}, {self.stats.seconds:.2f} s"
         weakened = [(entry.constraint, entry.strength) for entry in self.stats.weakened]
         return notebook.display(
@@ -166,7 +166,7 @@ class SolveResult:
 
         scores = {"objective": self.objective, "bound": self.bound}
         summary = [f"{name} {score}" for name, score in scores.items() if score is not None]
-        summary += [amount(self.stats.nodes, "node"), f"{self.stats.seconds:.2f} s"]
+        summary += [pluralised(self.stats.nodes, "node"), f"{self.stats.seconds:.2f} s"]
         core, violated = self.core or [], self.violated
         return notebook.display(
             self.status,
@@ -185,7 +185,7 @@ class SolveResult:
 def _brief(result: EnforceResult | SolveResult, entries: ByVariable[Any] | None) -> str:
     if entries is None or not is_long(entries):
         return repr(result)
-    return f"<{type(result).__name__}: {result.status}, {amount(len(entries), 'variable')}>"
+    return f"<{type(result).__name__}: {result.status}, {pluralised(len(entries), 'variable')}>"
 
 
 @dataclass

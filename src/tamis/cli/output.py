@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from tamis.spelling import amount as amount
+from tamis.spelling import pluralised as pluralised
 from tamis.spelling import printable
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def any_number_of_digits() -> Iterator[None]:
 
 
 def search_summary(stats: Stats) -> str:
-    nodes, backtracks = amount(stats.nodes, "node"), amount(stats.backtracks, "backtrack")
+    nodes, backtracks = pluralised(stats.nodes, "node"), pluralised(stats.backtracks, "backtrack")
     methods = ", ".join(dict.fromkeys(entry.level for entry in stats.levels))
     return f"{nodes}, {backtracks}, {stats.seconds:.2f} s" + f" ({methods})" * bool(methods)
 
@@ -121,7 +121,7 @@ def progress_line() -> Iterator[Progress | None]:
 
     def show(stats: Stats) -> None:
         if stats.seconds >= _SECONDS_BEFORE_PROGRESS:
-            done = amount(stats.checks, "check")
+            done = pluralised(stats.checks, "check")
             if stats.gap is not None:
                 done = f"objective {stats.objective}, {bound_summary(stats)}"
             show_activity(f"{done}, {search_summary(stats)}")

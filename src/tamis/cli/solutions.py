@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, TextIO
 
 from tamis.api.results import SolveResult, Status
-from tamis.cli.output import amount, as_json, as_lines, bound_summary, search_summary
+from tamis.cli.output import as_json, as_lines, bound_summary, pluralised, search_summary
 from tamis.model.domain import Value
 from tamis.model.model import Model
 
@@ -58,7 +58,7 @@ class Printer:
         if count is None:
             self._say(*self._assignments(result.solution or {}))
         elif count:
-            self._say(amount(count, "solution") + " so far" * (result.status is Status.UNKNOWN))
+            self._say(pluralised(count, "solution") + " so far" * (result.status is Status.UNKNOWN))
         if result.objective is not None:
             self._say(f"objective {_score(result)}")
         self._say(*_bound_lines(result))
@@ -121,7 +121,7 @@ class CompetitionPrinter(Printer):
             self.improvement(result)
         self._say(f"s {_IN_COMPETITIONS[result.status]}")
         if count is not None:
-            self._say(f"c {amount(count, 'solution')}")
+            self._say(f"c {pluralised(count, 'solution')}")
         elif result.solution is not None:
             self.each([result.solution])
         self._say(*(f"c {line}" for line in [*_bound_lines(result), *self._conflict_lines()]))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from tamis.cli.output import amount, log
+from tamis.cli.output import log, pluralised
 from tamis.model.model import Model
 
 _MOST_NAMED = 3
@@ -29,7 +29,7 @@ def note_unused_variables(model: Model) -> None:
     factor = f"about 10^{digits:.0f}" if digits > _MOST_DIGITS else f"{math.prod(sizes.values()):,}"
     names = ", ".join(list(sizes)[:_MOST_NAMED]) + ", ..." * (len(sizes) > _MOST_NAMED)
     log(
-        f"tamis: note: {amount(len(sizes), 'variable')} ({names}) "
+        f"tamis: note: {pluralised(len(sizes), 'variable')} ({names}) "
         f"{'is' if len(sizes) == 1 else 'are'} in no constraint, which multiplies the count by "
         f"{factor}. Some solvers, such as ACE, leave such variables out"
     )

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from tamis.compare.jobs import Runs
 from tamis.model.domain import Domain
 from tamis.model.model import Model
+from tamis.spelling import integers_and_ranges
 
 _MOST_SPELLED = 30
-_SHORTEST_RANGE = 4
 
 
 class Removal(NamedTuple):
@@ -47,7 +47,6 @@ def _words(domain: Domain, runs: Runs) -> Iterator[str]:
     for start, end in runs:
         if domain.is_text:
             yield from map(str, domain[start:end])
-            continue
-        for low, high in domain.between(int(domain[start]), int(domain[end - 1])).intervals:
-            is_long = high - low + 1 >= _SHORTEST_RANGE
-            yield from [f"{low}..{high}"] if is_long else map(str, range(low, high + 1))
+        else:
+            run = domain.between(int(domain[start]), int(domain[end - 1]))
+            yield from integers_and_ranges(run.intervals)

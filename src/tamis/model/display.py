@@ -9,7 +9,7 @@ from tamis.model.constraints import Constraint, Intension, Table
 from tamis.model.domain import Domain
 from tamis.model.expression import Variable
 from tamis.model.objective import Objective, SoftConstraint
-from tamis.spelling import amount
+from tamis.spelling import pluralised
 
 # Nobody reads a longer expression in a table, and writing it out would take time.
 _MOST_TERMS = 200
@@ -22,8 +22,8 @@ def model_html(
     soft: Sequence[SoftConstraint],
     objective: Objective | None,
 ) -> str:
-    summary = [amount(len(variables), "variable"), amount(len(constraints), "constraint")]
-    summary += [amount(len(soft), "soft constraint")] * bool(soft)
+    summary = [pluralised(len(variables), "variable"), pluralised(len(constraints), "constraint")]
+    summary += [pluralised(len(soft), "soft constraint")] * bool(soft)
     declared = (
         (variable.label, notebook.values(variable.given_values(domain)))
         for variable, domain in zip(variables, domains, strict=True)
@@ -49,7 +49,7 @@ def _statement(constraint: Constraint) -> str:
         isinstance(constraint, Intension) and len(constraint.program) > 4 * _MOST_TERMS
     ):
         names = ", ".join(variable.label for variable in scope[:3]) + ", …" * (len(scope) > 3)
-        return f"on {amount(len(scope), 'variable')}: {names}"
+        return f"on {pluralised(len(scope), 'variable')}: {names}"
     if isinstance(constraint, Table):
-        return f"{constraint!r}, {amount(len(constraint.rows), 'row')}"
+        return f"{constraint!r}, {pluralised(len(constraint.rows), 'row')}"
     return repr(constraint)

@@ -279,6 +279,10 @@ class Operation(Expression):
         return describe(*flatten(self))
 
 
+def operation(operator: str, *operands: Operand) -> Operation:
+    return Operation(operator, operands)
+
+
 class _ExtendedOperation(Operation):
     """An associative operation with one more operand. It keeps `sum()` linear in time."""
 

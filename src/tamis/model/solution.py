@@ -16,7 +16,7 @@ from tamis.model.model import Model
 from tamis.model.operators import OPERATORS, apply, fold
 from tamis.model.serials import are_distinct
 from tamis.model.values import Value, as_value, unboxed
-from tamis.spelling import amount
+from tamis.spelling import pluralised
 
 Entry = TypeVar("Entry")
 
@@ -101,11 +101,11 @@ class ByVariable(dict[str, Entry]):
     def _repr_html_(self) -> str:
         from tamis import notebook
 
-        return notebook.display(amount(len(self), "variable"), "", html_table(self))
+        return notebook.display(pluralised(len(self), "variable"), "", html_table(self))
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         if is_long(self):
-            printer.text(f"<{amount(len(self), 'variable')}>")
+            printer.text(f"<{pluralised(len(self), 'variable')}>")
         else:
             printer.pretty(dict(self))
 

@@ -14,7 +14,7 @@ from tamis.model.model import Model
 from tamis.plots.diagram import CONSTRAINT, PLAIN, VARIABLE, Diagram, Edge, Vertex, as_dot, as_svg
 from tamis.plots.picture import Picture
 from tamis.plots.sizes import require_model
-from tamis.spelling import amount, shortened, suggestion
+from tamis.spelling import pluralised, shortened, suggestion
 from tamis.transformations.graphs import Graph
 
 MOST_VERTICES, MOST_EDGES = 10_000, 100_000
@@ -83,7 +83,7 @@ def _variables(model: Model) -> list[Vertex]:
 
 def _tooltip(model: Model, index: int) -> str:
     name = shortened(model.variables[index].label, _LONGEST_TOOLTIP)
-    return f"{name}: {amount(len(model.domains[index]), 'value')}"
+    return f"{name}: {pluralised(len(model.domains[index]), 'value')}"
 
 
 def _statement(constraints: Sequence[Constraint]) -> str:
@@ -128,7 +128,10 @@ def constraint_graph(model: Model) -> Diagram:
             edges += [Edge(len(vertices), variable) for variable in scope]
             vertices.append(Vertex([], CONSTRAINT, [caption], statement))
         _require_size(len(vertices), len(edges))
-    sizes = amount(len(model.variables), "variable"), amount(len(model.constraints), "constraint")
+    sizes = (
+        pluralised(len(model.variables), "variable"),
+        pluralised(len(model.constraints), "constraint"),
+    )
     return Diagram("Constraint graph", ", ".join(sizes), vertices, _legible(edges))
 
 
@@ -150,7 +153,7 @@ def _primal(model: Model) -> Diagram:
     edges = [
         Edge(a, b) for a, others in _neighbours(model).items() for b in sorted(others) if a < b
     ]
-    summary = f"{amount(len(model.variables), 'variable')}, {amount(len(edges), 'edge')}"
+    summary = f"{pluralised(len(model.variables), 'variable')}, {pluralised(len(edges), 'edge')}"
     return Diagram("Primal graph", summary, _variables(model), edges)
 
 
@@ -179,7 +182,7 @@ def _dual(model: Model, is_minimal: bool = False) -> Diagram:
         Vertex(_lines(_names(model, scope[:50]), 3), CONSTRAINT, [_caption(own)], _statement(own))
         for scope, own in by_scope.items()
     ]
-    summary = f"{amount(len(scopes), 'scope')}, {amount(len(edges), 'edge')}"
+    summary = f"{pluralised(len(scopes), 'scope')}, {pluralised(len(edges), 'edge')}"
     title = "Minimal dual graph" if is_minimal else "Dual graph"
     return Diagram(title, summary, vertices, _legible(edges))
 
@@ -205,7 +208,7 @@ def _tree_decomposition(model: Model) -> Diagram:
             bags.append(separator)
         bags[bag_of[-1]].append(variable)
     vertices = [Vertex(_lines(_names(model, bag), MOST_WIDTH + 1), PLAIN) for bag in bags]
-    summary = f"{amount(len(bags), 'bag')}, width {tree.width}"
+    summary = f"{pluralised(len(bags), 'bag')}, width {tree.width}"
     return Diagram("Tree decomposition", summary, vertices, _legible(edges), is_forest=True)
 
 

@@ -19,7 +19,7 @@ from tamis.plots.diagram import FAILURE, PLAIN, SOLUTION, Diagram, Edge, Vertex,
 from tamis.plots.picture import Picture
 from tamis.plots.sizes import require_small
 from tamis.solver.levels import LEVELS, find_level
-from tamis.spelling import amount, printable, shortened, suggestion
+from tamis.spelling import pluralised, printable, shortened, suggestion
 from tamis.textbook.backtracking import (
     VALUE_ORDERS,
     VARIABLE_ORDERS,
@@ -53,9 +53,9 @@ class Tree:
 
     @property
     def summary(self) -> str:
-        figures = [amount(self.nodes, "node")]
-        figures += [] if self.checks is None else [amount(self.checks, "check")]
-        figures.append(amount(len(self.solutions), "solution"))
+        figures = [pluralised(self.nodes, "node")]
+        figures += [] if self.checks is None else [pluralised(self.checks, "check")]
+        figures.append(pluralised(len(self.solutions), "solution"))
         return ", ".join(figures) + ", stopped at the limit" * self.is_cut
 
 

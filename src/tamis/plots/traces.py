@@ -19,7 +19,7 @@ from tamis.plots.diagram import Diagram, as_svg
 from tamis.plots.graphs import constraint_graph
 from tamis.plots.picture import Page
 from tamis.plots.sizes import require_small
-from tamis.spelling import amount, printable, shortened
+from tamis.spelling import pluralised, printable, shortened
 from tamis.textbook import AC5, PC5
 from tamis.textbook.base import steps
 from tamis.textbook.base.relations import Relation
@@ -80,7 +80,7 @@ def trace(model: Model, algorithm: str | AC5 | PC5 = "ac3", *, order: Order | No
         script=script,
         digest=b64encode(sha256(script.encode()).digest()).decode(),
     )
-    return Page(f"{title}, {amount(len(frames) - 1, 'step')}", html)
+    return Page(f"{title}, {pluralised(len(frames) - 1, 'step')}", html)
 
 
 def _name(item: object) -> str:
@@ -92,10 +92,12 @@ def _ending(outcome: Outcome, recording: Recording) -> str:
         is_full = len(recording.events) > MOST_STEPS
         limit = f"{MOST_STEPS:,} steps" if is_full else f"{_SECONDS} seconds"
         return f"The run goes on, but the page stops at its limit of {limit}."
-    checks = amount(outcome.checks, "check")
+    checks = pluralised(outcome.checks, "check")
     if outcome.wiped_out:
         return f"After {checks}, a wipe-out shows that there is no solution."
-    removed = amount(sum(isinstance(event, steps.Removed) for event in recording.events), "value")
+    removed = pluralised(
+        sum(isinstance(event, steps.Removed) for event in recording.events), "value"
+    )
     return (
         f"The closure ({outcome.algorithm.level}) is reached with {checks} and {removed} removed."
     )

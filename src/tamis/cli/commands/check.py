@@ -6,7 +6,7 @@ from contextlib import suppress
 from tamis.cli import options
 from tamis.cli.endings import Exit
 from tamis.cli.options import Format
-from tamis.cli.output import amount, say, say_json
+from tamis.cli.output import pluralised, say, say_json
 from tamis.cli.parser import Parser
 from tamis.cli.reading import Reading, has_assumed_bounds
 from tamis.formats.solutions import solution_faults
@@ -29,5 +29,5 @@ def run(args: Namespace) -> Exit:
         if args.format is Format.JSON:
             say_json({"status": "invalid" if faults else "valid", "faults": faults})
         else:
-            say(f"invalid: {amount(len(faults), 'fault')}" if faults else "valid", *faults)
+            say(f"invalid: {pluralised(len(faults), 'fault')}" if faults else "valid", *faults)
     return Exit.FAILED_CHECK if faults else Exit.ANSWER

@@ -7,7 +7,7 @@ from tamis.api.compiling import compile_model
 from tamis.cli import options
 from tamis.cli.endings import Exit, OutOfTime
 from tamis.cli.options import Limits, variable_names
-from tamis.cli.output import amount, progress_line, say
+from tamis.cli.output import pluralised, progress_line, say
 from tamis.cli.parser import Parser
 from tamis.cli.reading import Reading
 from tamis.errors import FormatError, SearchLimitError
@@ -35,5 +35,5 @@ def run(args: Namespace) -> Exit:
         say(f"unknown: the time limit ended compiling, so {args.output} is not written")
         return Exit.LIMIT
     compiled.save(args.output)
-    say(f"wrote a circuit of {amount(compiled.circuit.edges, 'edge')} to {args.output}")
+    say(f"wrote a circuit of {pluralised(compiled.circuit.edges, 'edge')} to {args.output}")
     return Exit.ANSWER

@@ -9,7 +9,7 @@ from tamis.api.results import Status
 from tamis.cli import options
 from tamis.cli.endings import Exit
 from tamis.cli.options import Format, Limits
-from tamis.cli.output import amount, any_number_of_digits, say, say_json, warn, warn_of_weakened
+from tamis.cli.output import any_number_of_digits, pluralised, say, say_json, warn, warn_of_weakened
 from tamis.cli.parser import Parser, integer
 from tamis.cli.reading import Reading
 from tamis.configurator.configurator import Configurator
@@ -171,7 +171,7 @@ def _answer(c: Configurator, args: Namespace, limits: Limits) -> None:
         say(
             "the solutions are not counted: it takes too long"
             if count is None
-            else amount(count, "solution")
+            else pluralised(count, "solution")
         )
 
 

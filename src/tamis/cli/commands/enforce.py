@@ -9,19 +9,19 @@ from tamis.api.results import EnforceResult, Lazy, Status
 from tamis.cli import options, proofs
 from tamis.cli.endings import Exit, OutOfTime
 from tamis.cli.options import LEVEL_HELP, Format, Limits, require_level, variable_names
-from tamis.cli.output import amount, progress_line, say, say_json, warn, warn_of_weakened
+from tamis.cli.output import pluralised, progress_line, say, say_json, warn, warn_of_weakened
 from tamis.cli.parser import Parser
 from tamis.cli.reading import Reading, has_assumed_bounds
 from tamis.errors import ModelError
 from tamis.model.domain import Domain, Value
 from tamis.model.model import Model
 from tamis.model.solution import ByVariable
+from tamis.spelling import integers_and_ranges
 
 _IN_WORDS = {
     Status.WIPED_OUT: "wiped_out: there is no solution",
     Status.UNKNOWN: "unknown: a limit ended the run, and more might have been removed",
 }
-_SHORTEST_RUN = 5
 
 
 def add_arguments(parser: Parser) -> None:
@@ -116,17 +116,11 @@ def _show(result: EnforceResult, with_domains: bool) -> None:
     if with_domains and result.status is not Status.WIPED_OUT:
         say(*(f"{name}: {_spelled(values)}" for name, values in result.domains.labelled()))
     stats = result.stats
-    removed = f"{amount(stats.values_removed, 'value')} and {amount(stats.tuples_removed, 'tuple')}"
-    say(f"{removed} removed, {amount(stats.checks, 'check')}, {stats.seconds:.2f} s")
+    values, checks = pluralised(stats.values_removed, "value"), pluralised(stats.checks, "check")
+    tuples = pluralised(stats.tuples_removed, "tuple")
+    say(f"{values} and {tuples} removed, {checks}, {stats.seconds:.2f} s")
 
 
 def _spelled(values: Sequence[Value]) -> str:
     domain = Domain.of(values)
-    if domain.is_text:
-        return ", ".join(map(str, values))
-    return ", ".join(
-        f"{low}..{high}"
-        if high - low + 1 >= _SHORTEST_RUN
-        else ", ".join(map(str, range(low, high + 1)))
-        for low, high in domain.intervals
-    )
+    return ", ".join(map(str, values) if domain.is_text else integers_and_ranges(domain.intervals))

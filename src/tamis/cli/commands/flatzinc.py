@@ -7,7 +7,7 @@ from collections.abc import Callable
 from tamis.cli import options
 from tamis.cli.endings import OutOfTime, Terminated, within
 from tamis.cli.options import Limits, require_level
-from tamis.cli.output import amount, log, say, search_summary, warn, warn_of_weakened
+from tamis.cli.output import log, pluralised, say, search_summary, warn, warn_of_weakened
 from tamis.cli.parser import Parser, integer
 from tamis.errors import ModelError
 from tamis.formats.flatzinc.reader import FlatZincModel, FlatZincReader
@@ -61,8 +61,8 @@ def run(args: Namespace) -> None:
     keywords = {"consistency": args.consistency, "seed": args.seed, "threads": args.threads or 1}
     if args.is_verbose:
         sizes = (
-            amount(len(flat.model.variables), "variable"),
-            amount(len(flat.model.constraints), "constraint"),
+            pluralised(len(flat.model.variables), "variable"),
+            pluralised(len(flat.model.constraints), "constraint"),
         )
         log(f"% read {' and '.join(sizes)} in {limits.elapsed:.2f} s")
         keywords["progress"] = _progress_log()

@@ -16,7 +16,7 @@ from tamis.model import globals as kinds
 from tamis.model.conditions import Condition
 from tamis.model.constraints import AllDifferent, Constraint
 from tamis.model.domain import Domain
-from tamis.model.expression import Operand, Operation
+from tamis.model.expression import Operand, Operation, operation
 
 Terms = Sequence[Operand]
 
@@ -50,52 +50,50 @@ class Builtin(NamedTuple):
     is_global: bool = False
 
 
-def _op(operator: str, *operands: Operand) -> Operation:
-    return Operation(operator, operands)
-
-
 def _comparison(operator: str) -> Builtin:
-    return Builtin("vv", lambda a, b: _op(operator, a, b))
+    return Builtin("vv", lambda a, b: operation(operator, a, b))
 
 
 def _function(operator: str) -> Builtin:
-    return Builtin("vvv", lambda a, b, c: _op("eq", _op(operator, a, b), c), 2)
+    return Builtin("vvv", lambda a, b, c: operation("eq", operation(operator, a, b), c), 2)
 
 
 def _linear(operator: str) -> Builtin:
     def meaning(weights: list[int], terms: Terms, bound: Operand) -> Operation:
         if len(weights) != len(terms):
             raise ModelError(f"a sum of {len(terms)} terms got {len(weights)} weights")
-        parts = [t if w == 1 else _op("mul", w, t) for w, t in zip(weights, terms, strict=True)]
-        return _op(operator, _op("add", *parts or [0]), bound)
+        parts = [
+            t if w == 1 else operation("mul", w, t) for w, t in zip(weights, terms, strict=True)
+        ]
+        return operation(operator, operation("add", *parts or [0]), bound)
 
     return Builtin("IVv", meaning)
 
 
 def _extremum(operator: str) -> Builtin:
-    return Builtin("vV", lambda m, terms: _op("eq", _op(operator, *terms), m), 0)
+    return Builtin("vV", lambda m, terms: operation("eq", operation(operator, *terms), m), 0)
 
 
 def _power(base: Operand, exponent: Operand, result: Operand) -> Operation:
-    power = _op("pow", base, exponent)
+    power = operation("pow", base, exponent)
     if isinstance(exponent, int) and exponent >= 0:
-        return _op("eq", power, result)
-    reciprocal = _op("div", 1, _op("pow", base, _op("abs", exponent)))
-    return _op("eq", _op("if", _op("ge", exponent, 0), power, reciprocal), result)
+        return operation("eq", power, result)
+    reciprocal = operation("div", 1, operation("pow", base, operation("abs", exponent)))
+    return operation("eq", operation("if", operation("ge", exponent, 0), power, reciprocal), result)
 
 
 def _membership(term: Operand, values: Domain) -> Operation:
     if len(values) <= _MOST_MEMBERS:
-        return _op("in", term, *values)
-    return _op("or", *(Condition("between", ends).on(term) for ends in values.intervals))
+        return operation("in", term, *values)
+    return operation("or", *(Condition("between", ends).on(term) for ends in values.intervals))
 
 
 def _element(index: Operand, first: int, terms: Terms, result: Operand) -> Operation:
     if isinstance(index, int) and 0 <= index - first < len(terms):
-        return _op("eq", terms[index - first], result)
+        return operation("eq", terms[index - first], result)
     if isinstance(index, int) or not terms:
-        return _op("or", 0)
-    return _op("eq", _op("element", _op("sub", index, first), *terms), result)
+        return operation("or", 0)
+    return operation("eq", operation("element", operation("sub", index, first), *terms), result)
 
 
 def _regular(
@@ -131,11 +129,13 @@ def _subcircuit(first: int, successors: Terms) -> Meaning:
 
 
 def _count(terms: Terms, value: Operand, count: Operand) -> Operation:
-    return _op("eq", _op("add", 0, *(_op("eq", term, value) for term in terms)), count)
+    return operation(
+        "eq", operation("add", 0, *(operation("eq", term, value) for term in terms)), count
+    )
 
 
 def _n_values(number: Operand, terms: Terms) -> Operation:
-    return _op("eq", _op("nvalues", *terms) if terms else 0, number)
+    return operation("eq", operation("nvalues", *terms) if terms else 0, number)
 
 
 def _cardinality(closed: bool, operator: str, signature: str) -> Builtin:
@@ -160,8 +160,8 @@ def _bin_loads(operator: str) -> Builtin:
             empty = kinds.BinPacking(
                 tuple(bins), tuple(sizes), (Condition("eq", (0,)), *conditions)
             )
-            return [empty, *(_op("ge", chosen, 1) for chosen in bins)]
-        shifted = (_op("sub", chosen, first) if first else chosen for chosen in bins)
+            return [empty, *(operation("ge", chosen, 1) for chosen in bins)]
+        shifted = (operation("sub", chosen, first) if first else chosen for chosen in bins)
         return kinds.BinPacking(tuple(shifted), tuple(sizes), conditions)
 
     return _global("ViVI", meaning)
@@ -169,7 +169,7 @@ def _bin_loads(operator: str) -> Builtin:
 
 def _inverse(first: Terms, start: int, second: Terms, other_start: int) -> Meaning:
     if len(first) != len(second):
-        return _op("or", 0)
+        return operation("or", 0)
     return kinds.Channel(tuple(first), tuple(second), (start, other_start))
 
 
@@ -182,14 +182,14 @@ def _cumulative(
 ) -> Meaning:
     limit = Condition("le", (capacity,))
     tasks = kinds.Cumulative(tuple(starts), tuple(lengths), tuple(heights), limit, tuple(present))
-    return [tasks, _op("ge", capacity, 0)] if starts else []
+    return [tasks, operation("ge", capacity, 0)] if starts else []
 
 
 def _disjunctive(signature: str, ignores_empty: bool) -> Builtin:
     def meaning(starts: Terms, lengths: Terms, present: Sequence[Operand] = ()) -> Meaning:
         rows = tuple(zip(starts)), tuple(zip(lengths))
         apart = kinds.NoOverlap(*rows, ignores_empty, tuple(present))
-        return [apart, *(_op("ge", length, 0) for length in lengths)]
+        return [apart, *(operation("ge", length, 0) for length in lengths)]
 
     return _global(signature, meaning)
 
@@ -216,7 +216,7 @@ BUILTINS: dict[str, Builtin] = {
     "int_minus": _function("sub"),
     "int_times": _function("mul"),
     "int_pow": Builtin("vvv", _power, 2),
-    "int_abs": Builtin("vv", lambda a, b: _op("eq", _op("abs", a), b), 1),
+    "int_abs": Builtin("vv", lambda a, b: operation("eq", operation("abs", a), b), 1),
     "set_in": Builtin("vs", _membership),
     "array_int_maximum": _extremum("max"),
     "array_int_minimum": _extremum("min"),
@@ -229,7 +229,7 @@ BUILTINS: dict[str, Builtin] = {
     "bool_and": Builtin("vv", lambda a, b: Disjunction([], [a, b], True)),
     "array_bool_or": Builtin("V", lambda terms: Disjunction(terms, [])),
     "array_bool_and": Builtin("V", lambda terms: Disjunction([], terms, True)),
-    "array_bool_xor": Builtin("V", lambda terms: _op("xor", *terms or [0])),
+    "array_bool_xor": Builtin("V", lambda terms: operation("xor", *terms or [0])),
     "table_int": _global("VI", Relation),
     "all_different_int": _global("V", AllDifferent),
     "alldifferent_except": _global(
