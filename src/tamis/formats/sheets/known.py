@@ -10,6 +10,7 @@ from tamis.formats.sheets import words
 from tamis.formats.sheets.cells import read_cell, read_name
 from tamis.formats.sheets.grid import Column, Grid, Kind
 from tamis.formats.sheets.listings import lists_by_row
+from tamis.formats.sheets.regions import AXES
 from tamis.formats.sheets.sheet import Sheet, texts_of
 from tamis.formats.sheets.spellings import folded
 
@@ -84,6 +85,9 @@ class Known:
         uses = self._by_grid.get(folded(name), {}) if name else {}
         return [column for other, alike in uses.items() if other is not grid for column in alike]
 
+    def other_tables(self, name: str, grid: Grid) -> list[Grid]:
+        return [other for other in self._by_grid.get(folded(name), ()) if other is not grid]
+
     def is_option(self, name: str, grid: Grid) -> bool:
         """Whether another table has a variable of this name whose values are yes and no."""
         columns = self.elsewhere(name, grid)
@@ -91,6 +95,11 @@ class Known:
             column.words and all(is_chosen(word) is not None for word in column.words)
             for column in columns
         )
+
+    @cached_property
+    def with_corner(self) -> set[Grid]:
+        """The tables that have a header such as Engine / Gearbox."""
+        return {g for name, uses in self._by_grid.items() if AXES.search(name) for g in uses}
 
     @cached_property
     def _with_value(self) -> dict[str, list[tuple[Grid, Column]]]:

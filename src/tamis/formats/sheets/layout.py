@@ -115,7 +115,7 @@ def check_no_total(grid: Grid) -> None:
         return total in (len(above), grid.height - 1) or (bool(numbers) and total == sum(numbers))
 
     # "Total weight" may well be a variable, and "total" the last value of one.
-    is_out_of_place = not label.name or (
+    is_out_of_place = any(not c.name and len(c.words) == 1 for c in filled) or (
         text in words.TOTALS
         and bool(figures)
         and (

@@ -47,28 +47,20 @@ def check_labels_on_left(grid: Grid, known: Known, empty_is_any: bool, notes: li
     split = 1 if is_priced else split
     corner, tops, beyond = mirrored[split - 1], mirrored[split:], mirrored[: split - 1]
     marks = {word for top in tops for word in top.words}
+    has_axes = bool(_axes(corner, known, grid))
     if not marks or any(
-        not top.name
-        or isinstance(top.name, Exact)
-        or known.is_listed(top.name)
-        or _axes(top, known, grid)
+        not top.name or _is_variable(top, has_axes, known, grid) or _axes(top, known, grid)
         for top in tops
     ):
         return
-    has_axes = bool(_axes(corner, known, grid))
     are_distinct = len(corner.words) == grid.height
     # A column of yes and no may also be a side of a matrix that has its labels on the left.
     has_more_marks = any(holds_marks(c) and c.name not in words.TOTALS for c in beyond)
     if holds_marks(corner) and not (has_axes and are_distinct):
         return
-    are_shared = any(known.elsewhere(top.name, grid) for top in tops)
-    owners = (name for top in tops for name in known.owners(top.name, grid))
-    is_sure = _are_values(tops, known, grid) and (
-        not are_shared or any(map(known.is_listed, owners))
-    )
-    is_sure |= has_axes and not has_more_marks and not (are_shared and len(tops) == 1)
+    is_sure = _are_values(tops, known, grid) or (has_axes and not has_more_marks)
     if not is_sure:
-        if has_more_marks or are_shared or is_priced or len(tops) == 1 or not are_distinct:
+        if has_more_marks or is_priced or len(tops) == 1 or not are_distinct:
             return
         has_gaps = any(top.has_gaps for top in tops) and not empty_is_any
         has_noes = has_gaps or any(mark in words.CROSSES for mark in marks)
@@ -119,7 +111,7 @@ def _matrix(grid: Grid, known: Known, empty_is_any: bool, notes: list[str]) -> l
             is_sure |= _are_values(tops, known, grid) or any(top.has_gaps for top in tops)
             is_sure |= any(mark in words.CROSSES for mark in marks)
         return _equipment(grid, sides, tops, known) if is_sure and len(tops) > 1 else None
-    if any(known.elsewhere(top.name, grid) or isinstance(top.name, Exact) for top in tops):
+    if any(_is_variable(top, bool(axes), known, grid) for top in tops):
         return None
     has_ticks = any(mark in words.TICKS for mark in marks)
     has_gaps = any(top.has_gaps for top in tops) and not empty_is_any
@@ -153,6 +145,18 @@ def _axes(corner: Column, known: Known, grid: Grid) -> list[str]:
         for other in known.elsewhere(corner.name, grid)
     )
     return names if len(names) == 2 and all(len(n) > 1 for n in names) and not is_one else []
+
+
+def _is_variable(top: Column, has_axes: bool, known: Known, grid: Grid) -> bool:
+    """Whether a header is one elsewhere too, and not just a value along the top of two matrices."""
+    if isinstance(top.name, Exact) or known.is_listed(top.name):
+        return True
+    others = known.elsewhere(top.name, grid)
+    if not others or not all(holds_marks(other) or not other.words for other in others):
+        return bool(others)
+    if has_axes and known.with_corner.issuperset(known.other_tables(top.name, grid)):
+        return False
+    return not any(map(known.is_listed, known.owners(top.name, grid)))
 
 
 def _are_values(tops: list[Column], known: Known, grid: Grid) -> bool:
