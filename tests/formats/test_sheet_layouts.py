@@ -1,6 +1,7 @@
 """Sheets as configuration engineers write them, each against the products that they mean."""
 # ruff: noqa: E501
 
+import cProfile
 import csv
 import itertools
 import pickle
@@ -403,3 +404,16 @@ def test_an_unknown_amount_in_two_tables_is_named(tmp_path, unit):
 def test_a_side_of_a_matrix_needs_a_name(tmp_path):
     with pytest.raises(tamis.FormatError, match="cell A1: it must name a variable"):
         read(tmp_path, {"m": ",Gearbox,petrol,diesel\nvan,auto,x,\nvan,manual,x,x\n"})
+
+
+@pytest.mark.parametrize("header", ["v{}", "v", "Price {}"])
+def test_twice_the_columns_take_twice_the_calls(tmp_path, header):
+    def calls(width):
+        rows = [["a", *map(header.format, range(width))], "1" * (width + 1), "2" * (width + 1)]
+        text = "\n".join(map(",".join, rows))
+        with cProfile.Profile() as profile:
+            read(tmp_path, {"t": text, "u": text} if header == "v{}" else {"t": text})
+        return sum(entry.callcount for entry in profile.getstats())
+
+    calls(2)  # imports the reader
+    assert calls(400) < 2.3 * calls(200)
