@@ -115,13 +115,13 @@ class Draft:
             rows = [row for row in product(*map(self.values, scope)) if row not in rows]
         if self.chance(0.5):
             rows = self.with_wildcards(scope, rows)
-        if rows and self.chance(0.1):
+        if rows and self.chance(0.1) and scope:
             column = rng.randrange(len(scope))
             clash = (*rng.choice(rows), rng.choice(self.values(scope[column])))
             rows = [(*row, rng.choice([row[column], row[column], tamis.ANY])) for row in rows]
             rows = [*rows, clash]
             scope = [*scope, scope[column]]
-        if rows and self.chance(0.2):
+        if rows and self.chance(0.2) and scope:
             stray = list(rng.choice(rows))
             stray[rng.randrange(len(stray))] = rng.choice([-128, 99, 70_000, "none"])
             rows = [*rows, tuple(stray), rng.choice(rows)]

@@ -3,6 +3,7 @@
 import random
 
 import tamis
+from tamis.model.constraints import Intension
 from tests.global_models import MAKERS, Draw, expression, large_expression_model
 from tests.random_models import SHAPES, Draft, random_model
 from tests.scheduling_models import scheduling_model
@@ -16,7 +17,7 @@ def model_of(seed):
     model = family(rng)
     numeric = [variable for variable in model.variables if not model.domain(variable).is_text]
     if numeric and rng.random() < 0.2:
-        terms = [_term(rng, numeric) for _ in range(rng.choice([1, 1, 2, 3]))]
+        terms = [_term(rng, model, numeric) for _ in range(rng.choice([1, 1, 2, 3]))]
         rng.choice([model.minimize, model.maximize])(*terms)
     return model
 
@@ -37,8 +38,12 @@ def _with_globals(rng):
     return draw.model
 
 
-def _term(rng, numeric):
+def _term(rng, model, numeric):
     x = rng.sample(numeric, min(3, len(numeric)))
     weighted = tamis.linear_sum(x, [rng.randint(-9, 9) for _ in x])
     extremes = [tamis.maximum(x), tamis.minimum(x)]
-    return rng.choice([weighted, weighted, *extremes, tamis.n_values(x), expression(rng, x, 2)])
+    other = expression(rng, x, 2)
+    is_wide = any(abs(value) > 1000 for variable in x for value in model.domain(variable))
+    if is_wide and ("pow", 2) in Intension.of(other).program:  # too large to compute
+        other = weighted
+    return rng.choice([weighted, weighted, *extremes, tamis.n_values(x), other])
