@@ -5,12 +5,14 @@ import random
 import pytest
 
 import tamis
-from tamis._kernel import TimedOut
+from tamis._kernel import ClauseWriter, TimedOut
 from tamis.clock import Clock
+from tamis.model.domain import Domain
 from tamis.model.expression import Operation
 from tamis.proof import tables
 from tamis.proof.encoder import Encoding
 from tamis.proof.folder import proof_folder
+from tamis.proof.literals import ValueLiterals
 from tests.global_models import MAKERS, global_model, large_expression_model
 from tests.harness import as_set
 from tests.proof.helpers import encode, named_literals, sat_solver, solutions_of_formula
@@ -72,7 +74,7 @@ def test_a_long_table_of_bytes(values, tmp_path):
 @pytest.mark.parametrize("wildcards", [0, 1])
 def test_long_tables_in_parts_keep_their_solutions_and_gac(wildcards, tmp_path, monkeypatch):
     monkeypatch.setattr("tamis.proof.tables._LEAST_ROWS_PER_PART", 1)
-    monkeypatch.setattr("tamis.proof.tables._CELLS_AT_ONCE", 100)
+    monkeypatch.setattr("tamis.proof.literals._CELLS_AT_ONCE", 100)
     model, rng = tamis.Model(), random.Random(0)
     x = list(model.array("x", 6, range(3)))
     rows = [rng.choices([0, 1, 2] * 4 + [tamis.ANY] * wildcards, k=5) for _ in range(25)]
@@ -94,6 +96,11 @@ def test_long_tables_in_parts_keep_their_solutions_and_gac(wildcards, tmp_path, 
                 assert {-each for each in implied} & set(literals) == lost
                 removals += len(lost) - len(decided)
     assert removals
+
+
+def test_the_time_limit_ends_the_numbering_of_values():
+    with pytest.raises(TimedOut):
+        ValueLiterals([Domain.of(range(3))], ClauseWriter(len, 0), Clock(0))
 
 
 def test_the_time_limit_ends_the_writing_of_tables_that_are_alike(tmp_path, monkeypatch):

@@ -31,7 +31,7 @@ from tamis.model.model import Model
 from tamis.model.rows import Rows
 from tamis.proof import tables
 from tamis.proof.folder import BANNER, Output
-from tamis.proof.literals import Indices, Literals, ValueLiterals, clauses_of
+from tamis.proof.literals import Indices, Literals, ValueLiterals, batches, clauses_of
 from tamis.proof.sums import write_sum
 from tamis.proof.tuples import allowed_tuples, distinct_variables, rows_of, truth_of_table
 
@@ -64,7 +64,7 @@ class Encoding:
         for variable, domain in zip(model.variables, model.domains, strict=True):
             if len(domain) > COMBINATIONS.most:
                 raise _refusal(variable.name, "values")
-        self.literals = ValueLiterals(model.domains, self._writer)
+        self.literals = ValueLiterals(model.domains, self._writer, clock)
         self.selected: dict[Constraint, SelectedRows] = {}
         # The values that unary constraints have left, where there are any.
         self._left: dict[int, Indices] = {}
@@ -198,7 +198,7 @@ class Encoding:
         """A part's selectors stand for the values of a variable that replaces its columns."""
         sizes = self.literals.sizes[scopes[0]].tolist()
         parts, rows_of_parts = tables.split_rows(rows, sizes)
-        for some in tables.batches(len(scopes), rows_of_parts.size + sum(sizes)):
+        for some in batches(len(scopes), rows_of_parts.size + sum(sizes)):
             equal = list(map(self.literals.equal, scopes[some].T))
             of_parts = [
                 equal[part.columns.start]

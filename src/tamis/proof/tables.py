@@ -6,7 +6,7 @@ Several constraints may have the same tuples. Scopes, literals and selectors hav
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise, starmap
 from typing import NamedTuple
 
@@ -14,10 +14,9 @@ import numpy as np
 
 from tamis._kernel import ClauseWriter
 from tamis.model.rows import narrowest_type
-from tamis.proof.literals import Indices, Literals, ValueLiterals, clauses_of, new_literals
+from tamis.proof.literals import Indices, Literals, ValueLiterals, batches, clauses_of, new_literals
 from tamis.proof.tuples import WILD, Flags
 
-_CELLS_AT_ONCE = 1 << 18
 # Columns form a part if the table has this many rows for each combination of their values.
 _LEAST_ROWS_PER_PART = 8
 
@@ -147,9 +146,3 @@ def write_selection(
             clauses[..., 0], clauses[..., -1] = -values[:, own], some_wild
             clauses[..., 1:-1] = ordered[:, ends[own, None] + np.arange(count)]
             writer.add(clauses.reshape(-1, count + 2))
-
-
-def batches(count: int, cells_each: int) -> Iterator[slice]:
-    """Of so many constraints, those that are written at once."""
-    step = 1 + _CELLS_AT_ONCE // cells_each
-    return (slice(start, start + step) for start in range(0, count, step))
