@@ -306,6 +306,8 @@ class Parameters(NamedTuple):
     lp_slice_work: int = 60_000_000
     # Dense factors make iterations far dearer than that model, so a slice also ends by the clock.
     lp_slice_seconds: float = 0.4
+    # HiGHS ignores the clock while it factorises, which from here on can take seconds.
+    fewest_rows_for_lp_thread: int = 1500
     # A turn of the LP is this multiple of its first root's work at least, so that a dive can end.
     least_lp_turn_in_roots: float = 3.0
     # The relaxation is the model if it states this fraction of the constraints in full.

@@ -22,6 +22,9 @@ def main() -> int:
         statuses.append(run(sys.argv[1:]))
     except Exception as error:
         statuses.append(own_fault(error))
+    # With no teardown, an interrupted call can be left running.
+    if interruption := sys.modules.get("tamis.interruption"):
+        atexit.unregister(interruption.wait_for_interrupted_calls)
     return statuses[0]
 
 

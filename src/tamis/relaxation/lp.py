@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from tamis import _kernel
 from tamis.clock import Clock
+from tamis.interruption import interruptibly
 from tamis.parameters import Parameters
 from tamis.relaxation import cuts
 from tamis.relaxation.builder import SystemBuilder
@@ -162,7 +163,10 @@ class LinearProgram:
         while True:
             self._clock.check()
             lp.setOptionValue("time_limit", lp.getRunTime() + tuned.lp_slice_seconds)
-            lp.run()
+            if len(self._active) < tuned.fewest_rows_for_lp_thread:
+                lp.run()
+            else:
+                interruptibly(lp.run, self._clock)
             iterations = max(lp.getInfoValue("simplex_iteration_count")[1], 0)
             self._work += tuned.lp_run_work + (iterations + tuned.lp_run_iterations) * each
             status = lp.getModelStatus()

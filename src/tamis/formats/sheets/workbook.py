@@ -17,8 +17,8 @@ from tamis import limits
 from tamis.errors import FormatError
 from tamis.formats.markup import Document
 from tamis.formats.sheets.cells import ERROR_VALUES
-from tamis.formats.sheets.interruption import interruptibly
 from tamis.formats.sheets.sheet import Sheet, cell_name, is_blank
+from tamis.interruption import interruptibly
 
 # The text of the cells that show an error, by row number and column.
 Errors = dict[tuple[int, int], str]
