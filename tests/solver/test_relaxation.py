@@ -1,13 +1,15 @@
 """The linear relaxation and the other methods of optimisation, each alone, against enumeration."""
 
 import random
+import threading
 from itertools import combinations, permutations
 
+import highspy
 import numpy as np
 import pytest
 
 import tamis
-from tamis._kernel import Outcome
+from tamis._kernel import Outcome, TimedOut
 from tamis.relaxation import cuts
 from tamis.relaxation.lp import LinearProgram
 from tamis.search.annealing import SimulatedAnnealing
@@ -17,6 +19,7 @@ from tamis.search.lns import LargeNeighbourhoodSearch
 from tamis.search.local_search import LocalSearch
 from tamis.search.lp_search import LpSearch
 from tamis.search.methods import ClauseLearning
+from tamis.search.neighbourhoods import Neighbourhoods
 from tamis.search.shares import AdaptiveShare
 from tamis.solver.checker import SolutionChecker
 from tamis.solver.shared_state import SharedState, Worker
@@ -82,6 +85,27 @@ def optimum_by(model, make):
 def test_branch_and_cut_is_exact(largest):
     for model in (integer_program(seed, largest) for seed in range(25)):
         assert optimum_by(model, LpSearch) == true_optimum(model)
+
+
+def test_the_time_limit_does_not_wait_for_a_large_lp(tune, monkeypatch):
+    tune(fewest_rows_for_lp_thread=0)
+    models = [integer_program(seed) for seed in range(10)]
+    assert [optimum_by(model, LpSearch) for model in models] == list(map(true_optimum, models))
+    may_end, has_ended = threading.Event(), threading.Event()
+
+    def stuck_search(best):
+        def run(_):
+            best.solver.clock.stop()
+            may_end.wait(60)
+            has_ended.set()
+
+        monkeypatch.setattr(highspy.Highs, "run", run)
+        return LpSearch(best)
+
+    with pytest.raises(TimedOut):
+        optimum_by(packing(0), stuck_search)
+    assert not has_ended.is_set()
+    may_end.set()
 
 
 @pytest.mark.parametrize("changes", [{}, shrinking.in_pieces(0) | {"most_global_checks": 0}])
@@ -190,8 +214,12 @@ def test_core_guided_search_is_exact(tune):
 
 INCOMPLETE = {
     "local": lambda best: LocalSearch(best, LpSearch(best)),
-    "lns": lambda best: LargeNeighbourhoodSearch(best, LpSearch(best), AdaptiveShare(best, 1)),
-    "annealing": lambda best: SimulatedAnnealing(best, AdaptiveShare(best, 1)),
+    "lns": lambda best: LargeNeighbourhoodSearch(
+        best, Neighbourhoods(best), LpSearch(best), AdaptiveShare(best, 1)
+    ),
+    "annealing": lambda best: SimulatedAnnealing(
+        best, Neighbourhoods(best), AdaptiveShare(best, 1)
+    ),
 }
 
 

@@ -25,11 +25,13 @@ class SimulatedAnnealing(Method):
     name = "simulated annealing"
     is_complete = False
 
-    def __init__(self, best: Incumbent, share: AdaptiveShare) -> None:
+    def __init__(
+        self, best: Incumbent, neighbourhoods: Neighbourhoods, share: AdaptiveShare
+    ) -> None:
         super().__init__(best)
         self._best = best
         self._random = random.Random(self.solver.options.seed)
-        self._shapes = Neighbourhoods(best, self._random).shapes()
+        self._shapes = neighbourhoods.shapes(self._random)
         self._share = share
         self._decisions: list[int] = []
         # The best cost that the present run knows of.

@@ -62,12 +62,18 @@ class LargeNeighbourhoodSearch(Method):
     name = "neighbourhood search"
     is_complete = False
 
-    def __init__(self, best: Incumbent, linear: LpSearch, share: AdaptiveShare) -> None:
+    def __init__(
+        self,
+        best: Incumbent,
+        neighbourhoods: Neighbourhoods,
+        linear: LpSearch,
+        share: AdaptiveShare,
+    ) -> None:
         super().__init__(best)
         self._best = best
         self._linear = linear
         self._random = generator = random.Random(self.solver.options.seed)
-        self._neighbourhoods = Neighbourhoods(best, generator)
+        self._neighbourhoods = neighbourhoods
         self._share = share
         stated = [v for v in best.variables if v < len(self.solver.flat.stated.variables)]
         # The cost's variables often follow from the others, and fixing them would fix those too.
@@ -78,7 +84,7 @@ class LargeNeighbourhoodSearch(Method):
         if self._is_wide[stated].any():
             repairs += [_Repair.UPPER_BOUNDS, _Repair.DISCRETE_CHOICES]
         self._pool = _RouletteWheel(range(len(self._pools)), generator, self.parameters)
-        self._shape = _RouletteWheel(self._neighbourhoods.shapes(), generator, self.parameters)
+        self._shape = _RouletteWheel(neighbourhoods.shapes(generator), generator, self.parameters)
         self._repair = _RouletteWheel(repairs, generator, self.parameters)
         # For each pool, shape and repair, the fraction of the variables that is freed.
         first = self.parameters.first_neighbourhood
@@ -96,7 +102,7 @@ class LargeNeighbourhoodSearch(Method):
         pool, shape, repair = self._pool.draw(), self._shape.draw(), self._repair.draw()
         if repair is _Repair.WITH_LP and not self._linear.is_trusted:
             repair = _Repair.BACKTRACKING
-        way, sizes = (pool, shape.__name__, repair), engine.sizes().tolist()
+        way, sizes = (pool, shape, repair), engine.sizes().tolist()
         candidates = [variable for variable in self._pools[pool] if sizes[variable] > 1]
         fraction = self._fractions[way]
         if repair is _Repair.GREEDY:  # it proves nothing, so its outcome cannot guide its size

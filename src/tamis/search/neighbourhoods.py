@@ -1,10 +1,10 @@
-"""The sets of variables that large neighbourhood search frees, from the model's structure."""
+"""The sets of variables that neighbourhood search and annealing free."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,52 +16,52 @@ Shape = Callable[[list[int], int], list[int]]
 
 
 class Neighbourhoods:
-    def __init__(self, best: Incumbent, generator: random.Random) -> None:
+    def __init__(self, best: Incumbent) -> None:
         self._best = best
-        self._random = generator
         self._flat = best.solver.flat
         self._parameters = best.solver.parameters
 
-    def shapes(self) -> list[Shape]:
-        return [self._scattered, self._in_a_row, self._connected, self._by_value, self._by_scope]
+    def shapes(self, generator: random.Random) -> list[Shape]:
+        shapes = self._scattered, self._in_a_row, self._connected, self._by_value, self._by_scope
+        return [partial(shape, generator) for shape in shapes]
 
-    def _scattered(self, candidates: list[int], count: int) -> list[int]:
-        return self._random.sample(candidates, count)
+    def _scattered(self, generator: random.Random, candidates: list[int], count: int) -> list[int]:
+        return generator.sample(candidates, count)
 
-    def _in_a_row(self, candidates: list[int], count: int) -> list[int]:
+    def _in_a_row(self, generator: random.Random, candidates: list[int], count: int) -> list[int]:
         """Variables that were declared together, such as some rows of a matrix."""
-        first = self._random.randrange(len(candidates))
+        first = generator.randrange(len(candidates))
         return (candidates[first:] + candidates[:first])[:count]
 
-    def _by_value(self, candidates: list[int], count: int) -> list[int]:
+    def _by_value(self, generator: random.Random, candidates: list[int], count: int) -> list[int]:
         """Variables with close values, such as the tasks of a period or the items of some bins."""
         values, domains = self._best.preferred_values(), self._flat.initial_domains
-        shuffled = self._scattered(candidates, len(candidates))
+        shuffled = self._scattered(generator, candidates, len(candidates))
         shuffled.sort(key=lambda v: values[v] if domains[v].is_text else int(domains[v][values[v]]))
-        return self._in_a_row(shuffled, count)
+        return self._in_a_row(generator, shuffled, count)
 
-    def _by_scope(self, candidates: list[int], count: int) -> list[int]:
+    def _by_scope(self, generator: random.Random, candidates: list[int], count: int) -> list[int]:
         """The whole scopes of some stated constraints of one size, such as machines or days."""
         if not self._scopes_by_size:
-            return self._scattered(candidates, count)
+            return self._scattered(generator, candidates, count)
         wanted, freed = set(candidates), dict[int, None]()
-        scopes = self._random.choice(self._scopes_by_size)
-        for scope in self._random.sample(scopes, min(len(scopes), count)):
+        scopes = generator.choice(self._scopes_by_size)
+        for scope in generator.sample(scopes, min(len(scopes), count)):
             if len(freed) < count:
                 freed.update(dict.fromkeys(filter(wanted.__contains__, scope)))
         return list(freed)[: 2 * count]
 
-    def _connected(self, candidates: list[int], count: int) -> list[int]:
+    def _connected(self, generator: random.Random, candidates: list[int], count: int) -> list[int]:
         """Grows through the constraints, the narrow ones first."""
         wanted, most = set(candidates), self._parameters.most_neighbours_per_constraint
-        reached = [self._random.choice(candidates)]
+        reached = [generator.choice(candidates)]
         seen, found = set(reached), 1
         for _ in range(most * count):
             if found >= count:
                 break
-            scopes = self._scopes_on[self._random.choice(reached)] or [candidates]
-            scope = min(self._random.choices(scopes, k=2), key=len)
-            for variable in self._random.sample(scope, min(len(scope), most)):
+            scopes = self._scopes_on[generator.choice(reached)] or [candidates]
+            scope = min(generator.choices(scopes, k=2), key=len)
+            for variable in generator.sample(scope, min(len(scope), most)):
                 if variable not in seen:
                     seen.add(variable)
                     reached.append(variable)

@@ -14,6 +14,7 @@ from tamis.search.lns import LargeNeighbourhoodSearch
 from tamis.search.local_search import LocalSearch
 from tamis.search.lp_search import LpSearch
 from tamis.search.methods import ClauseLearning, complete_searches
+from tamis.search.neighbourhoods import Neighbourhoods
 from tamis.search.objective_probing import ObjectiveProbing
 from tamis.search.portfolio import Portfolio
 from tamis.search.preprocessing import Preprocessing
@@ -73,10 +74,11 @@ def _portfolio(best: Incumbent, is_last_term: bool) -> Portfolio:
 
         share = partial(AdaptiveShare, best, solver.parameters.least_lns_share, is_far_from_a_proof)
         methods += [LocalSearch(best, linear), linear]
-        methods.append(LargeNeighbourhoodSearch(best, linear, share()))
+        neighbourhoods = Neighbourhoods(best)
+        methods.append(LargeNeighbourhoodSearch(best, neighbourhoods, linear, share()))
         # Its engine knows nothing of the earlier terms' optima, or of a subproblem.
         if best.term is solver.flat.decomposed.costs[0] and not solver.subproblem:
-            methods.append(SimulatedAnnealing(best, share()))
+            methods.append(SimulatedAnnealing(best, neighbourhoods, share()))
         # Its new constraints stay on the engine, and would bind the next term.
         if is_last_term and len(best.term.sums) == 1:
             methods.append(CoreGuidedSearch(best))

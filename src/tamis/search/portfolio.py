@@ -1,4 +1,4 @@
-"""Gives methods turns of growing length. All is counted in work, so that a seed repeats a run."""
+"""Gives methods turns of growing length. They are counted in work, which timing cannot change."""
 
 from __future__ import annotations
 
