@@ -30,13 +30,10 @@ class TableRows:
         self._cells_of = cells_of = cache(lambda matrix: np.argwhere(matrix.truth_table()))
 
         @cache
-        def hull_of_matrix(matrix: Matrix, first: Domain, second: Domain) -> Hull:
+        def hull_of_matrix(matrix: Matrix, first: Domain, second: Domain, step: int) -> Hull:
             cells = cells_of(matrix)
             columns = [first.array[cells[:, 0]], second.array[cells[:, 1]]]
-            return hull(
-                np.column_stack(columns[:: 1 if len(first) >= len(second) else -1]),
-                parameters.most_hull_facets,
-            )
+            return hull(np.column_stack(columns[::step]), parameters.most_hull_facets)
 
         @cache
         def hull_of_rows(rows: Rows) -> Hull | None:
@@ -103,8 +100,8 @@ class TableRows:
         first, second = (self._domains[variable] for variable in scope)
         if not (isinstance(propagator, Matrix) and min(len(first), len(second)) == 2):
             return scope, None
-        found = self._hull_of_matrix(propagator, first, second)
-        return scope[:: 1 if len(first) >= len(second) else -1], found
+        step = 1 if len(first) >= len(second) else -1  # the larger domain comes first
+        return scope[::step], self._hull_of_matrix(propagator, first, second, step)
 
 
 def _relax_tables(builder: SystemBuilder, tables: list[tuple[Scope, Integers]]) -> None:
@@ -116,9 +113,8 @@ def _relax_tables(builder: SystemBuilder, tables: list[tuple[Scope, Integers]]) 
             continue
         for column, variable in enumerate(scope):
             cells = cells[builder.present(variable)[cells[:, column]]]
-        if len(scope) == 2 and len(cells) == len(set(cells[:, 0].tolist())) == builder.size(
-            scope[0]
-        ):
+        firsts = set(cells[:, 0].tolist())
+        if len(scope) == 2 and len(cells) == len(firsts) == builder.size(scope[0]):
             builder.add_function(scope[0], scope[1], cells.tolist())
             builder.exact_mentions += len(scope)
         elif len(scope) == 2:

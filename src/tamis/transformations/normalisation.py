@@ -7,7 +7,7 @@ rest gets its propagator, and each large domain its representation.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from tamis.clock import Clock
 from tamis.limits import while_there_is_room
@@ -189,30 +189,33 @@ def _lower_same_scope(
             flat.weakened.append(Weakened(constraint.label, shortfall))
 
 
+def _needing_holes(constraint: FlatConstraint, options: LoweringOptions) -> Sequence[int]:
+    """The variables from whose domains the propagator must be able to remove inner values."""
+    scope, propagator, *_ = constraint
+    if isinstance(propagator, Dedicated):
+        if not propagator.needs_holes:
+            return ()
+        is_only_search = options.is_for_search and not options.lists_all_values
+        if is_only_search and propagator.holes_for_search is not None:
+            return [scope[at] for at in propagator.holes_for_search]
+    is_bounds_sum = isinstance(propagator, LinearForm) and propagator.comparison != "ne"
+    return () if is_bounds_sum or isinstance(propagator, Shift | Monotonic) else scope
+
+
 def _choose_bounds_only(flat: FlatModel, options: LoweringOptions, parameters: Parameters) -> None:
     sizes = list(map(len, flat.initial_domains))
     large = [v for v, size in enumerate(sizes) if size > parameters.largest_small_domain]
     if not large:
         return
-    needs_holes, stated = set(options.with_holes), len(flat.stated.variables)
-
-    def is_worth_listing(variable: int) -> bool:
-        """A level that searches is exact without trying each value of an auxiliary variable."""
-        is_wide = sizes[variable] > parameters.largest_compiled_domain
-        return not (options.searches and is_wide and variable >= stated)
-
-    for scope, propagator, *_ in flat.constraints:
-        is_on_bounds = (
-            (isinstance(propagator, Dedicated) and not propagator.needs_holes)
-            or (isinstance(propagator, LinearForm) and propagator.comparison != "ne")
-            or isinstance(propagator, Shift | Monotonic)
-        )
-        if options.lists_all_values:
-            needs_holes.update(filter(is_worth_listing, scope))
-        if not is_on_bounds:
-            positions = propagator.holes_for_search if isinstance(propagator, Dedicated) else None
-            needs_all = positions is None or options.lists_all_values or not options.is_for_search
-            needs_holes.update(scope if needs_all else [scope[at] for at in positions or ()])
+    needs_holes = set(options.with_holes)
+    for constraint in flat.constraints:
+        needs_holes.update(_needing_holes(constraint, options))
+    if options.lists_all_values:
+        constrained = {variable for scope, *_ in flat.constraints for variable in scope}
+        # A level that searches is exact without trying each value of a wide auxiliary variable.
+        auxiliary = range(len(flat.stated.variables), len(sizes)) if options.searches else ()
+        wide = {v for v in auxiliary if sizes[v] > parameters.largest_compiled_domain}
+        needs_holes |= constrained - wide
     for shift in spread_holes(flat, needs_holes, parameters):
         flat.weakened.append(Weakened(shift.sources[0].label, BOUNDS))
     for variable in large:
