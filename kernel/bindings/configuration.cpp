@@ -38,7 +38,7 @@ std::vector<std::vector<int>> remaining(CoreFinder& self, const ArrayIn<int>& co
 
 void bind_configuration(nb::module_& module) {
   nb::class_<SupportedValues>(module, "SupportedValues")
-      .def(nb::init<Engine&, int, Index>(), nb::keep_alive<1, 2>())
+      .def(nb::init<Engine&, int, Index, Strategy>(), nb::keep_alive<1, 2>())
       .def("find_all", find_all, nb::arg().noconvert(), nb::arg().noconvert(), nb::arg())
       .def("find_one", find_one);
   nb::class_<CoreFinder>(module, "CoreFinder")

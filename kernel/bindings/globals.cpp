@@ -19,15 +19,8 @@ namespace {
 using Numbers = std::vector<Index>;
 
 int post_reified_linear(Engine& engine, Scope scope, const Numbers& coefficients, Index bound) {
-  return engine.post(make_linear(engine, std::move(scope), coefficients, Comparison::kAtMost, bound,
-                                 Reification::kEquivalent));
-}
-
-// Only tests post it. Lowering uses the reified sum above.
-int post_conditional_linear(Engine& engine, Scope scope, const Numbers& coefficients,
-                            Comparison comparison, Index bound, bool sign) {
-  return engine.post(make_linear(engine, std::move(scope), coefficients, comparison, bound,
-                                 sign ? Reification::kIfOne : Reification::kIfZero));
+  return engine.post(
+      std::make_unique<Linear>(engine, std::move(scope), coefficients, Linear::kReified, bound));
 }
 
 std::vector<const Linear*> sums_of(Engine& engine, const std::vector<int>& constraints) {
@@ -62,7 +55,6 @@ void bind_globals(nb::module_& module) {
       .def("post_extremum", post<Extremum, bool>)
       .def("post_count", post<Count, Numbers, Numbers>)
       .def("post_reified_linear", post_reified_linear)
-      .def("post_conditional_linear", post_conditional_linear)
       .def("post_product", post<Product>)
       .def("post_square", post<Square>)
       .def("post_different_rows", post<DifferentRows, std::vector<std::vector<int>>>)

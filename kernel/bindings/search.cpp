@@ -113,6 +113,7 @@ void bind_strategy(nb::module_& module) {
       .def_rw("proof", &Strategy::proof)
       .def_rw("last_conflict_period", &Strategy::last_conflict_period)
       .def_rw("postponement", &Strategy::postponement)
+      .def_rw("resumes", &Strategy::resumes)
       .def_rw("phases", &Strategy::phases);
 }
 

@@ -263,11 +263,11 @@ bool Compiler::solve_lone_sum(int component) {
   std::ranges::stable_sort(terms_, {}, [&](const SumStructure::Term& term) {
     return std::pair(must_be_last(term), domains_.initial_size(term.variable));
   });
-  const SumStructure::Demand demand = sum.demands[sum.flag < 0 ? 1 : domains_.min(sum.flag)];
+  const bool is_inside = sum.flag < 0 ? !sum.is_outside : domains_.min(sum.flag) == 1;
   const double spare = kKeptShare * task_.most_bytes - kept_bytes() - lone_sums_.bytes();
-  const bool is_solved = lone_sums_.solve(edge.number, sum, demand == SumStructure::kInside, terms_,
-                                          components_->settled_total(edges[0]),
-                                          parameters_.most_sum_states, spare, result_);
+  const bool is_solved =
+      lone_sums_.solve(edge.number, sum, is_inside, terms_, components_->settled_total(edges[0]),
+                       parameters_.most_sum_states, spare, result_);
   if (!is_solved) {
     most_lone_terms_[edge.number] = variables.size() / 2;
     lone_sums_.clear();

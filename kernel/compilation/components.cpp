@@ -95,12 +95,12 @@ int Components::open_terms(const SumStructure& sum, Index& state) {
     open_[size] = sum.flag;
     return size + 1;
   }
-  const SumStructure::Demand demand = sum.demands[sum.flag < 0 ? 1 : domains_.min(sum.flag)];
+  const bool is_inside = sum.flag < 0 ? !sum.is_outside : domains_.min(sum.flag) == 1;
   least += settled;
   most += settled;
-  const bool holds = demand == SumStructure::kInside ? sum.least <= least && most <= sum.most
-                                                     : most < sum.least || sum.most < least;
-  return holds || demand == SumStructure::kAnywhere ? 0 : size;
+  const bool holds =
+      is_inside ? sum.least <= least && most <= sum.most : most < sum.least || sum.most < least;
+  return holds ? 0 : size;
 }
 
 bool Components::is_entailed(const Constraint& binary) const {

@@ -1,7 +1,6 @@
 // What a constraint means, as far as a compiler can use it to tell when two subproblems are equal.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <limits>
 #include <vector>
@@ -12,7 +11,6 @@ namespace tamis {
 
 // A sum of terms, which must lie inside a range or outside it.
 struct SumStructure {
-  enum Demand : std::uint8_t { kAnywhere, kInside, kOutside };
   static constexpr Index kOwnValue = -1;
   // `weight` times the variable's value, or `weight` if it takes the value index `counted`.
   struct Term {
@@ -24,8 +22,8 @@ struct SumStructure {
   std::vector<Term> terms;
   Index least = std::numeric_limits<Index>::min();
   Index most = 0;
-  // By the value of the flag, which is 0 or 1. With no flag, the second applies.
-  std::array<Demand, 2> demands{kAnywhere, kInside};
+  bool is_outside = false;
+  // If there is one, this variable is 1 for inside and 0 for outside.
   int flag = -1;
 };
 

@@ -76,7 +76,7 @@ Outcome BacktrackingSearch::explore(Work until, Index node_limit) {
       ++runs_;
       begin_run();
       holds_ = restart() && engine_.enforce();
-      const Index turn = strategy_.postponement > 0 ? runs_ : counts_.restarts;
+      const Index turn = strategy_.resumes ? runs_ : counts_.restarts;
       heuristic_ = heuristics_[turn % heuristics_.size()].get();
       shown_.update_all();
       hidden_.update_all();
@@ -242,7 +242,7 @@ bool BacktrackingSearch::restart() {
 }
 
 void BacktrackingSearch::leave() {
-  if (strategy_.postponement > 0 && counts_.solutions == 0 && has_entered_) {
+  if (strategy_.resumes && counts_.solutions == 0 && has_entered_) {
     explored_before_ = explored();
     for (auto step = branch_.rbegin(); step != branch_.rend(); ++step) {
       if (step->is_taken && !step->is_hidden) resumed_.push_back(step->decision);

@@ -20,41 +20,6 @@ std::vector<double> first_activities(const Network& network) {
   return activities;
 }
 
-Word mask_of(const Restriction& restriction, int at) {
-  const Word range = bits_below(restriction.last + 1, at) & ~bits_below(restriction.first, at);
-  return restriction.words.empty() ? range : range & restriction.words[at];
-}
-
-// Adds what must be lost for a restriction to be true, or to be false. Of a bounds-only variable it
-// is one bound.
-void add_premises(const Domains& domains, const Restriction& restriction, bool truth,
-                  std::vector<Premise>& premises) {
-  const auto& [variable, first, last, words] = restriction;
-  if (domains.bounds_only(variable)) {
-    const bool is_lower = first > 0;
-    premises.push_back({static_cast<Word>(is_lower ? first : last + 1), variable,
-                        is_lower == truth ? Premise::kBelow : Premise::kFrom});
-  }
-  for (int at = 0; at < domains.word_count(variable); ++at) {
-    premises.push_back(
-        {truth ? ~mask_of(restriction, at) : mask_of(restriction, at), variable, at});
-  }
-}
-
-// Whether the domain has a value that is inside a restriction, or outside it.
-bool has_value(const Domains& domains, const Restriction& restriction, bool inside) {
-  const auto& [variable, first, last, words] = restriction;
-  if (domains.bounds_only(variable)) {
-    return inside ? std::max(first, domains.low(variable)) <= std::min(last, domains.high(variable))
-                  : domains.low(variable) < first || last < domains.high(variable);
-  }
-  for (int at = 0; at < domains.word_count(variable); ++at) {
-    const Word mask = mask_of(restriction, at);
-    if ((domains.words(variable)[at] & (inside ? mask : ~mask)) != 0) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 CdclSearch::CdclSearch(Network& network, const std::vector<int>& variables,
@@ -74,8 +39,7 @@ CdclSearch::CdclSearch(Network& network, const std::vector<int>& variables,
       hidden_(network, hidden, activities_, strategy_.seed, parameters_.most_variables_scanned),
       is_hidden_(domains_.count(), true),
       brancher_(network, strategy_.phases, strategy_.seed),
-      saved_values_(domains_.count(), -1),
-      assertions_(domains_.count()),
+      values_(domains_, parameters_.conflicts_before_bisection),
       log_seen_(domains_.log().size()) {
   for (const int variable : variables) is_hidden_[variable] = false;
 }
@@ -192,7 +156,7 @@ void CdclSearch::refute_last_shown(int most_steps) {
 void CdclSearch::note_conflict() {
   ++counts_.backtracks;
   restarts_.on_conflict(analysis_.glue());
-  ++assertions_[analysis_.clause().front().variable()];
+  values_.on_assertion(analysis_.clause().front().variable());
   const double rate = parameters_.conflict_mean_rate;
   mean_glue_ += rate * (analysis_.glue() - mean_glue_);
   mean_depth_ += rate * (steps() - mean_depth_);
@@ -245,7 +209,7 @@ void CdclSearch::jump_to(int kept_steps) {
   for (int entry = first; entry < log.size(); ++entry) {
     const int variable = log[entry].variable;
     if (!domains_.fixed(variable)) continue;
-    saved_values_[variable] = domains_.low(variable);
+    values_.save(variable, domains_.low(variable));
     (is_hidden_[variable] ? hidden_ : shown_).on_undo(variable);
   }
   for (; steps() > kept_steps; branch_.pop_back()) network_.pop();
@@ -303,19 +267,8 @@ Restriction CdclSearch::restriction_of(const Step& step) const {
   return {step.decision.variable, step.decision.first, step.decision.last};
 }
 
-void CdclSearch::check(const Restriction& restriction) const {
-  const int variable = restriction.variable;
-  if (variable < 0 || variable >= domains_.count()) {
-    throw std::invalid_argument("there is no such variable");
-  }
-  if (!restriction.words.empty() &&
-      std::ssize(restriction.words) != domains_.word_count(variable)) {
-    throw std::invalid_argument("the set does not fit the variable's domain");
-  }
-}
-
 void CdclSearch::assume(const std::vector<Restriction>& assumptions) {
-  for (const Restriction& restriction : assumptions) check(restriction);
+  for (const Restriction& restriction : assumptions) validate(domains_, restriction);
   leave();
   is_exhausted_ = false;
   core_.clear();
@@ -336,7 +289,7 @@ void CdclSearch::assume(const std::vector<Restriction>& assumptions) {
 }
 
 void CdclSearch::add_clause(const std::vector<Restriction>& literals) {
-  for (const Restriction& literal : literals) check(literal);
+  for (const Restriction& literal : literals) validate(domains_, literal);
   leave();
   std::vector<Premise> premises;
   for (Restriction literal : literals) {
@@ -386,16 +339,9 @@ void CdclSearch::find_core(int assumption) {
   is_exhausted_ = true;
 }
 
-void CdclSearch::prefer(const std::vector<Index>& values, bool lasting) {
-  if (std::ssize(values) > domains_.count()) throw std::invalid_argument("too many values");
-  lasting_values_.clear();
-  if (lasting) lasting_values_ = values;
-  std::ranges::copy(values, saved_values_.begin());
-}
-
 void CdclSearch::hint(const std::vector<int>& variables, const std::vector<Index>& values) {
   if (variables.size() != values.size()) throw std::invalid_argument("the lengths differ");
-  for (const int variable : variables) check({variable, 0, 0});
+  for (const int variable : variables) validate(domains_, {variable, 0, 0});
   leave();
   hints_.clear();
   hints_done_ = 0;
@@ -403,7 +349,7 @@ void CdclSearch::hint(const std::vector<int>& variables, const std::vector<Index
   for (std::size_t at = 0; at < variables.size(); ++at) {
     if (values[at] < 0 || values[at] >= domains_.initial_size(variables[at])) continue;
     hints_.push_back({variables[at], values[at], values[at]});
-    saved_values_[variables[at]] = values[at];
+    values_.save(variables[at], values[at]);
   }
 }
 
@@ -420,7 +366,8 @@ std::optional<Decision> CdclSearch::choose() {
   std::optional<Decision> wanted = hinted_decision();
   if (!wanted) wanted = brancher_.next(activities_);
   if (!wanted && relaxation_ != nullptr) wanted = relaxation_decision(variable);
-  if (!wanted || (shown_first && is_hidden_[wanted->variable])) return own_decision(variable);
+  if (!wanted || (shown_first && is_hidden_[wanted->variable]))
+    return values_.decision_on(variable);
   // A decision on a bounds-only variable is one bound: the upper if `first` is 0.
   if (domains_.bounds_only(wanted->variable) && wanted->first <= domains_.low(wanted->variable)) {
     wanted->first = 0;
@@ -432,7 +379,7 @@ std::optional<Decision> CdclSearch::hinted_decision() {
   for (; counts_.backtracks < hint_until_ && hints_done_ < std::ssize(hints_); ++hints_done_) {
     const auto [variable, value, last] = hints_[hints_done_];
     if (!domains_.fixed(variable) && domains_.contains(variable, value)) {
-      return towards(variable, value);
+      return values_.towards(variable, value);
     }
   }
   return std::nullopt;
@@ -446,38 +393,11 @@ std::optional<Decision> CdclSearch::relaxation_decision(int variable) {
     if (kind == Literal::kAtLeast) {
       return Decision{own, domains_.rank(own, value), domains_.initial_size(own) - 1};
     }
-    return towards(own, domains_.index_of(own, value));
+    return values_.towards(own, domains_.index_of(own, value));
   }
   const std::optional<Index> value = relaxation_->preferred_value(variable);
   if (!value || !domains_.has_value(variable, *value)) return std::nullopt;
-  return towards(variable, domains_.index_of(variable, *value));
-}
-
-// The target is in the domain. A bounds-only variable gets there by one bound and then the other.
-Decision CdclSearch::towards(int variable, Index target) const {
-  if (!domains_.bounds_only(variable)) return {variable, target, target};
-  if (target < domains_.high(variable)) return {variable, 0, target};
-  return {variable, target, target};
-}
-
-Decision CdclSearch::own_decision(int variable) const {
-  const Index low = domains_.low(variable);
-  const Index high = domains_.high(variable);
-  const Index lasting = variable < std::ssize(lasting_values_) ? lasting_values_[variable] : -1;
-  Index target = lasting >= 0 ? lasting : saved_values_[variable];
-  if (domains_.word_count(variable) == 1) {
-    if (target < low || target > high || !domains_.contains(variable, target)) {
-      const Index saved = saved_values_[variable];
-      target = saved >= low && saved <= high && domains_.contains(variable, saved) ? saved : low;
-    }
-    return {variable, target, target};
-  }
-  target = target > high ? low : domains_.next(variable, target);
-  if (assertions_[variable] < parameters_.conflicts_before_bisection)
-    return towards(variable, target);
-  // Trying single values has not worked, and halving refutes a wide range at once.
-  const Index middle = low + (high - low) / 2;
-  return target <= middle ? Decision{variable, 0, middle} : Decision{variable, middle + 1, high};
+  return values_.towards(variable, domains_.index_of(variable, *value));
 }
 
 }  // namespace tamis

@@ -16,18 +16,12 @@
 #include "relaxation/relaxation.hpp"
 #include "search/activity_selector.hpp"
 #include "search/restart_policy.hpp"
+#include "search/restriction.hpp"
 #include "search/search.hpp"
 #include "search/strategy.hpp"
+#include "search/value_selector.hpp"
 
 namespace tamis {
-
-// A variable's value index is from `first` to `last` and, if there are `words`, among their bits.
-struct Restriction {
-  int variable;
-  Index first;
-  Index last;
-  std::vector<Word> words = {};
-};
 
 // Learnt clauses on their way between searches of one model, each as the premises that it forbids.
 struct SharedClauses {
@@ -63,9 +57,7 @@ class CdclSearch final : public Search {
   // Leaves, and adds another search's clauses for good.
   void add_clauses(const SharedClauses& clauses);
 
-  // Value indices to try first, by variable; -1 for none. Unless they are `lasting`, each gives way
-  // to the value that its variable last had (Pipatsrisawat and Darwiche, 2007).
-  void prefer(const std::vector<Index>& values, bool lasting);
+  void prefer(const std::vector<Index>& values, bool lasting) { values_.prefer(values, lasting); }
   // Decides these first, in order, for the next few conflicts, and prefers them after that.
   void hint(const std::vector<int>& variables, const std::vector<Index>& values);
   // Leaves, and from now on also propagates this relaxation, or none.
@@ -103,7 +95,6 @@ class CdclSearch final : public Search {
 
   [[nodiscard]] int steps() const { return static_cast<int>(branch_.size()); }
   [[nodiscard]] Restriction restriction_of(const Step& step) const;
-  void check(const Restriction& restriction) const;
   [[nodiscard]] std::vector<Nogood> refuted() const override;
   void forbid(const Nogood& nogood) override;
   void enter();
@@ -118,8 +109,6 @@ class CdclSearch final : public Search {
   [[nodiscard]] std::optional<Decision> choose();
   [[nodiscard]] std::optional<Decision> hinted_decision();
   [[nodiscard]] std::optional<Decision> relaxation_decision(int variable);
-  [[nodiscard]] Decision towards(int variable, Index target) const;
-  [[nodiscard]] Decision own_decision(int variable) const;
   void push(const Step& step);
 
   Domains& domains_;
@@ -139,10 +128,7 @@ class CdclSearch final : public Search {
   AnnotationBrancher brancher_;
   Relaxation* relaxation_ = nullptr;
   Levels* levels_ = nullptr;
-  std::vector<Index> saved_values_;
-  std::vector<Index> lasting_values_;
-  // By variable: how many learnt clauses it has been the first literal of.
-  std::vector<Index> assertions_;
+  ValueSelector values_;
   std::vector<Decision> hints_;
   int hints_done_ = 0;
   Index hint_until_ = 0;

@@ -22,9 +22,11 @@ struct Strategy {
   // runs. 0 for never.
   int last_conflict_period = 0;
   // If positive, backtracking puts a restart off while the rest of its tree looks smaller than this
-  // multiple of all its search so far (Anderson, Hendel, Le Bodic and Viernickel, 2019). It then
-  // also takes up the branch again that it was on when it left.
+  // multiple of all its search so far (Anderson, Hendel, Le Bodic and Viernickel, 2019).
   double postponement = 0;
+  // Whether backtracking that has left takes up its branch again, with the same heuristic.
+  // Otherwise leaving counts as a restart.
+  bool resumes = false;
   // 0 breaks ties in the order given; another seed shuffles that order.
   std::uint64_t seed = 0;
   // Followed before the heuristics. In backtracking, one that names hidden variables may repeat a

@@ -20,9 +20,11 @@ constexpr int kFewestValuesRepaired = 24;
 
 }  // namespace
 
-SupportedValues::SupportedValues(Network& network, int count, Index most_witness_words)
+SupportedValues::SupportedValues(Network& network, int count, Index most_witness_words,
+                                 Strategy strategy)
     : network_(network),
       domains_(network.domains),
+      strategy_(std::move(strategy)),
       count_(count),
       offsets_{0},
       variables_(domains_.count()),
@@ -276,7 +278,7 @@ bool SupportedValues::fix(int variable) {
 // The first of the wanted values is assumed, and the others are preferred.
 Outcome SupportedValues::solve(std::optional<CdclSearch>& search, std::span<const Value> wanted,
                                Work until) {
-  if (!search) search.emplace(network_, variables_, std::vector<int>{}, Strategy{});
+  if (!search) search.emplace(network_, variables_, std::vector<int>{}, strategy_);
   std::vector<Restriction> assumptions;
   std::vector<Index> preferred = witness_;
   for (const auto [variable, index] : wanted) {

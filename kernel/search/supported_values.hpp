@@ -21,7 +21,7 @@ namespace tamis {
 class SupportedValues {
  public:
   // The network must be at a fixpoint, and each call leaves it there.
-  SupportedValues(Network& network, int count, Index most_witness_words);
+  SupportedValues(Network& network, int count, Index most_witness_words, Strategy strategy);
 
   [[nodiscard]] Index flag_count() const { return offsets_.back(); }
 
@@ -63,6 +63,7 @@ class SupportedValues {
 
   Network& network_;
   Domains& domains_;
+  Strategy strategy_;
   int count_;
   std::vector<Index> offsets_;
   std::vector<int> owners_;  // by flag

@@ -365,17 +365,8 @@ def post_n_values(
 ) -> int: ...
 def post_reified_linear(
     engine: Engine, scope: Sequence[int], weights: Sequence[int], bound: int, /
-) -> int: ...
-def post_conditional_linear(
-    engine: Engine,
-    scope: Sequence[int],
-    weights: Sequence[int],
-    comparison: Comparison,
-    bound: int,
-    sign: bool,
-    /,
 ) -> int:
-    """The comparison holds if the last variable, a flag with no weight, equals `sign`."""
+    """The last variable, a flag with no weight, says whether the sum is at most the bound."""
 
 def post_product(engine: Engine, scope: Sequence[int], /) -> int:
     """`x * y == z`, on three different variables."""
@@ -495,6 +486,7 @@ class Strategy:
     proof: Proof
     last_conflict_period: int
     postponement: float
+    resumes: bool
     phases: Sequence[Phase]
     def __init__(
         self, parameters: Parameters, heuristics: Sequence[Heuristic], seed: int, /
@@ -582,7 +574,9 @@ class CdclSearch(Search):
         """From now on maintain its engine's levels, which must have been added with `explains`."""
 
 class SupportedValues:
-    def __init__(self, engine: Engine, count: int, most_witness_words: int, /) -> None: ...
+    def __init__(
+        self, engine: Engine, count: int, most_witness_words: int, strategy: Strategy, /
+    ) -> None: ...
     def find_all(
         self, possible: NDArray[np.bool_], supported: NDArray[np.bool_], until: int, /
     ) -> Outcome: ...

@@ -33,30 +33,27 @@ def weighted(weights, values):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("name", COMPARISONS)
-@pytest.mark.parametrize("sign", [None, False, True])
-def test_sums(name, sign, seed):
+@pytest.mark.parametrize("name", [*COMPARISONS, "reified"])
+def test_sums(name, seed):
     rng = random.Random(seed)
     count = rng.randint(1, 3)
     domains, bounds_only = random_domains(rng, count)
     weights, bound = rng.choices([-3, -1, -1, 1, 1, 2], k=count), rng.randint(-4, 4)
 
     def post(engine):
-        if sign is None:
-            engine.post_linear(range(count), weights, Comparison[name], bound)
+        if name == "reified":
+            _kernel.post_reified_linear(engine, range(count + 1), weights, bound)
         else:
-            _kernel.post_conditional_linear(
-                engine, range(count + 1), weights, Comparison[name], bound, sign
-            )
+            engine.post_linear(range(count), weights, Comparison[name], bound)
 
     def holds(*values):
-        is_excused = sign is not None and values[-1] != sign
-        return is_excused or COMPARISONS[name](weighted(weights, values), bound)
+        if name == "reified":
+            return (weighted(weights, values) <= bound) == values[-1]
+        return COMPARISONS[name](weighted(weights, values), bound)
 
-    flags = [] if sign is None else [range(2)]
-    check_propagator(
-        domains + flags, post, holds, seed, bounds_only, "gac" * (name == "le") or None
-    )
+    flags = [range(2)] * (name == "reified")
+    strength = "gac" if name in ("le", "reified") else None
+    check_propagator(domains + flags, post, holds, seed, bounds_only, strength)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

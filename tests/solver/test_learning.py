@@ -31,25 +31,26 @@ def random_problem(seed):
     bounds_only = {v for v in range(5, 9) if rng.random() < 0.5}
     table = np.indices(sizes).reshape(len(sizes), -1).T
     sums = []
-    for _ in range(rng.randint(6, 12)):
+    for _ in range(rng.randint(4, 8)):
         scope, weights = rng.sample(range(1, 9), 3), rng.choices([-2, -1, 1, 2], k=3)
         weights = [
             w * (1 if v == 8 or 8 not in scope else 7) for v, w in zip(scope, weights, strict=True)
         ]
         totals = table[:, scope] @ weights
-        name, flag = (
-            rng.choice(["le", "le", "ne", "eq"]),
-            rng.choice([v for v in range(5) if v not in scope]),
-        )
-        bound, sign = int(rng.choice(totals)) if len(totals) else 0, rng.random() < 0.5
-        holds = {"le": totals <= bound, "eq": totals == bound, "ne": totals != bound}[name]
-        table = table[holds | (table[:, flag] != sign)]
-        sums.append(([*scope, flag], weights, Comparison[name], bound, sign))
+        (name,) = rng.choices(["reified", "ne", "eq"], [12, 7, 1])
+        flag = rng.choice([v for v in range(5) if v not in scope])
+        bound = int(rng.choice(totals)) if len(totals) else 0
+        if name == "reified":
+            table = table[(totals <= bound) == table[:, flag]]
+            sums.append((_kernel.post_reified_linear, [*scope, flag], weights, bound))
+        else:
+            table = table[(totals == bound) == (name == "eq")]
+            sums.append((_kernel.Engine.post_linear, scope, weights, Comparison[name], bound))
     clause, signs = rng.sample(range(5), 3), np.array([rng.random() < 0.5 for _ in range(3)])
     table = table[(table[:, clause] == signs).any(axis=1)]
     engine = engine_of([range(size) for size in sizes], bounds_only)
-    for arguments in sums:
-        _kernel.post_conditional_linear(engine, *arguments)
+    for post, *arguments in sums:
+        post(engine, *arguments)
     engine.post_clauses(np.array([0, 3]), np.array(clause), signs)
     return SimpleNamespace(
         rng=rng, sizes=sizes, bounds_only=bounds_only, table=table, engine=engine
@@ -178,13 +179,13 @@ def test_bounds_past_32_bits_are_learnt():
     # Five tasks of length 10^12 do not fit in a horizon of just under five.
     length, pairs = 10**12, list(itertools.combinations(range(5), 2))
     for slack, outcome in ((0, Outcome.EXHAUSTED), (1, Outcome.SOLUTION)):
-        engine = engine_of([range(4 * length + slack)] * 5 + [range(2)] * len(pairs), range(5))
-        for flag, (a, b) in enumerate(pairs, 5):
-            for scope, sign in (([a, b, flag], True), ([b, a, flag], False)):
-                _kernel.post_conditional_linear(
-                    engine, scope, [1, -1], Comparison.le, -length, sign
-                )
-        search = CdclSearch(engine, range(5 + len(pairs)), [], strategy_of(**RESTLESS))
+        flags = np.arange(5, 5 + len(pairs) * 2)
+        engine = engine_of([range(4 * length + slack)] * 5 + [range(2)] * len(flags), range(5))
+        for (a, b), (first, second) in zip(pairs, flags.reshape(-1, 2).tolist(), strict=True):
+            _kernel.post_reified_linear(engine, [a, b, first], [1, -1], -length)
+            _kernel.post_reified_linear(engine, [b, a, second], [1, -1], -length)
+            engine.post_linear([first, second], [1, 1], Comparison.eq, 1)
+        search = CdclSearch(engine, range(5 + len(flags)), [], strategy_of(**RESTLESS))
         assert search.next(10**8, UNLIMITED) is outcome
 
 
@@ -213,8 +214,8 @@ def test_a_cycle_through_other_constraints_fails_at_once(kind):
 
 def test_a_cycle_under_conditions_blames_them():
     def post(engine):
-        _kernel.post_conditional_linear(engine, [0, 1, 2], [1, -1], Comparison.le, -1, True)
-        _kernel.post_conditional_linear(engine, [1, 0, 3], [1, -1], Comparison.le, 0, True)
+        _kernel.post_reified_linear(engine, [0, 1, 2], [1, -1], -1)
+        _kernel.post_reified_linear(engine, [1, 0, 3], [1, -1], 0)
 
     engine = engine_of([WIDE] * 2 + [range(2)] * 3, range(2))
     post(engine)
@@ -226,7 +227,7 @@ def test_a_cycle_under_conditions_blames_them():
     check = PropagatorCheck(
         [range(100), range(100), range(2), range(2)],
         post,
-        lambda x, y, p, q: (x < y or not p) and (y <= x or not q),
+        lambda x, y, p, q: (x < y) == p and (y <= x) == q,
         range(2),
     )
     check.check_records(check.walk(0, 20))
@@ -235,15 +236,16 @@ def test_a_cycle_under_conditions_blames_them():
 def test_bounds_that_creep_keep_the_log_short_and_the_answer_right():
     # No constraint here pushes one for one, so the cycle is not seen.
     engine = engine_of([range(10**6)] * 2 + [range(2)], range(2))
-    _kernel.post_conditional_linear(engine, [0, 1, 2], [2, -3], Comparison.le, -1, False)
-    _kernel.post_conditional_linear(engine, [0, 1, 2], [-2, 3], Comparison.le, 0, False)
+    engine.post_linear([0, 1], [2, -3], Comparison.le, -1)
+    _kernel.post_reified_linear(engine, [0, 1, 2], [2, -3], -1)
     assert engine.propagate()
+    sizes = engine.sizes().tolist()
     engine.push()
     assert engine.keep_range(2, 0, 0)
     assert not engine.propagate()
     assert len(engine.removals()) < 2**18 + 200
     engine.pop()
-    assert engine.sizes().tolist() == [10**6, 10**6, 2]
+    assert engine.sizes().tolist() == sizes
     search = CdclSearch(engine, range(3), [], strategy_of())
     search.assume([Restriction(2, 0, 0)])
     assert search.next(UNLIMITED, UNLIMITED) is Outcome.EXHAUSTED

@@ -18,30 +18,21 @@ constexpr Index kLeastStepDivisor = 16;
 
 std::unique_ptr<Propagator> make_linear(Store& store, std::vector<int> scope,
                                         const std::vector<Index>& coefficients,
-                                        Comparison comparison, Index bound,
-                                        Reification reification) {
-  if (scope.size() != coefficients.size() + (reification == Reification::kNone ? 0 : 1) ||
-      (reification == Reification::kEquivalent && comparison != Comparison::kAtMost)) {
-    throw std::invalid_argument("the sum does not fit its scope or its flag");
+                                        Comparison comparison, Index bound) {
+  if (comparison == Comparison::kDifferent) {
+    return std::make_unique<LinearDisequality>(store, std::move(scope), coefficients, bound);
   }
-  if (comparison != Comparison::kDifferent) {
-    return std::make_unique<Linear>(store, std::move(scope), coefficients,
-                                    comparison == Comparison::kEqual, bound, reification);
-  }
-  std::optional<Literal> condition;
-  if (reification == Reification::kIfOne) condition = at_least(scope.back(), 1);
-  if (reification == Reification::kIfZero) condition = at_most(scope.back(), 0);
-  return std::make_unique<LinearDisequality>(store, std::move(scope), coefficients, bound,
-                                             condition);
+  const auto kind = comparison == Comparison::kEqual ? Linear::kEquation : Linear::kInequality;
+  return std::make_unique<Linear>(store, std::move(scope), coefficients, kind, bound);
 }
 
 Linear::Linear(Store& store, std::vector<int> scope, const std::vector<Index>& coefficients,
-               bool is_equation, Index bound, Reification reification)
-    : Propagator(store, std::move(scope)),
-      bound_(bound),
-      flag_(reification == Reification::kNone ? -1 : this->scope().back()),
-      reification_(reification),
-      is_equation_(is_equation) {
+               Kind kind, Index bound)
+    : Propagator(store, std::move(scope)), bound_(bound), is_equation_(kind == kEquation) {
+  if (arity() != std::ssize(coefficients) + (kind == kReified ? 1 : 0)) {
+    throw std::invalid_argument("the sum does not fit its scope");
+  }
+  if (kind == kReified) flag_ = this->scope().back();
   terms_.reserve(coefficients.size());
   for (const Index coefficient : coefficients) {
     const int variable = this->scope()[terms_.size()];
@@ -81,12 +72,6 @@ Events Linear::events(int position) const {
   return min_event(terms_[is_long() ? cache_->term_at[position] : position].view);
 }
 
-Literal Linear::condition(int side) const {
-  const bool needs_one =
-      reification_ == Reification::kEquivalent ? side == 0 : reification_ == Reification::kIfOne;
-  return needs_one ? at_least(flag_, 1) : at_most(flag_, 0);
-}
-
 Index Linear::least_sum(int side) const {
   store().meter.spend(4 * Work{term_count()});
   Index sum = 0;
@@ -114,9 +99,6 @@ bool Linear::notify(int position, Events /*events*/) {
 }
 
 bool Linear::propagate() {
-  if (has_flag() && reification_ != Reification::kEquivalent && domains().is_false(condition(0))) {
-    return entail();
-  }
   if (!filter(0)) return false;
   // Each side leaves itself at a fixpoint, so the first that changes nothing ends the loop.
   for (int side = 1; sides() == 2; side = 1 - side) {
@@ -137,7 +119,7 @@ bool Linear::filter(int side) {
   if (room < 0) {
     const int data = 2 * term_count() + side;
     if (!has_flag()) return current.fail(data);
-    // With the flag of an equivalence turned, the other side holds on all that is left.
+    // With the flag turned, the other side holds on all that is left.
     return current.enforce(!condition(side), data) && entail();
   }
   if (has_flag() && !current.fixed(flag_)) return true;
@@ -231,8 +213,6 @@ Structure Linear::structure() const {
   sum.most = bound_;
   if (is_equation_) sum.least = bound_;
   sum.flag = flag_;
-  if (reification_ == Reification::kIfZero) std::swap(sum.demands[0], sum.demands[1]);
-  if (reification_ == Reification::kEquivalent) sum.demands[0] = SumStructure::kOutside;
   return {Structure::kSum, nullptr, std::move(sum)};
 }
 

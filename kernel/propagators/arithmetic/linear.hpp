@@ -1,4 +1,4 @@
-// A weighted sum that is at most a bound, or equal to it, perhaps under a condition. An inequality
+// A weighted sum that is at most a bound, or equal to it. An inequality, which may be reified,
 // gets GAC, and an equation bounds consistency (Harvey and Schimpf, 2002). A long sum is kept up to
 // date by its events, and runs only when some term no longer fits the slack.
 #pragma once
@@ -15,26 +15,18 @@ namespace tamis {
 
 enum class Comparison : std::uint8_t { kAtMost, kEqual, kDifferent };
 
-// What a flag, the last variable of the scope, has to do with the comparison. Its values are 0
-// and 1.
-enum class Reification : std::uint8_t {
-  kNone,        // there is no flag
-  kIfOne,       // the comparison holds if the flag is 1
-  kIfZero,      // the comparison holds if the flag is 0
-  kEquivalent,  // the flag says whether it holds; only for kAtMost
-};
-
-// The sum is on the first variables of the scope, one for each coefficient. No coefficient is 0.
-// The terms' magnitudes and the bound's must add up to less than 2^62.
+// No coefficient is 0. The terms' magnitudes and the bound's must add up to less than 2^62.
 std::unique_ptr<Propagator> make_linear(Store& store, std::vector<int> scope,
                                         const std::vector<Index>& coefficients,
-                                        Comparison comparison, Index bound,
-                                        Reification reification = Reification::kNone);
+                                        Comparison comparison, Index bound);
 
 class Linear final : public Propagator {
  public:
-  Linear(Store& store, std::vector<int> scope, const std::vector<Index>& coefficients,
-         bool is_equation, Index bound, Reification reification);
+  // A reified inequality has one more variable than coefficients: a flag, 1 if it holds and else 0.
+  enum Kind : std::uint8_t { kInequality, kEquation, kReified };
+
+  Linear(Store& store, std::vector<int> scope, const std::vector<Index>& coefficients, Kind kind,
+         Index bound);
 
   bool propagate() override;
   void explain(const ExplanationRequest& request, Reason& reason) override;
@@ -69,14 +61,14 @@ class Linear final : public Propagator {
 
   [[nodiscard]] int term_count() const { return static_cast<int>(terms_.size()); }
   [[nodiscard]] bool is_long() const { return cache_ != nullptr; }
-  [[nodiscard]] bool has_flag() const { return reification_ != Reification::kNone; }
-  [[nodiscard]] int sides() const {
-    return is_equation_ || reification_ == Reification::kEquivalent ? 2 : 1;
-  }
+  [[nodiscard]] bool has_flag() const { return flag_ >= 0; }
+  [[nodiscard]] int sides() const { return is_equation_ || has_flag() ? 2 : 1; }
   [[nodiscard]] Index limit(int side) const {
     return side == 0 ? bound_ : -bound_ - (is_equation_ ? 0 : 1);
   }
-  [[nodiscard]] Literal condition(int side) const;
+  [[nodiscard]] Literal condition(int side) const {
+    return side == 0 ? at_least(flag_, 1) : at_most(flag_, 0);
+  }
   [[nodiscard]] Index least_sum(int side) const;
   [[nodiscard]] Index slack(int side) const {
     return limit(side) - (is_long() ? cache_->sums[side] : least_sum(side));
@@ -88,8 +80,7 @@ class Linear final : public Propagator {
   std::vector<Term> terms_;
   std::unique_ptr<Cache> cache_;
   Index bound_;
-  int flag_;
-  Reification reification_;
+  int flag_ = -1;
   bool is_equation_;
   // Short, and on domains so narrow that its bounds cannot creep for long.
   bool is_small_ = true;

@@ -1,6 +1,17 @@
 #include "propagators/arithmetic/linear_disequality.hpp"
 
+#include <stdexcept>
+#include <utility>
+
 namespace tamis {
+
+LinearDisequality::LinearDisequality(Store& store, std::vector<int> scope,
+                                     std::vector<Index> coefficients, Index bound)
+    : Propagator(store, std::move(scope)), coefficients_(std::move(coefficients)), bound_(bound) {
+  if (arity() != std::ssize(coefficients_)) {
+    throw std::invalid_argument("the sum does not fit its scope");
+  }
+}
 
 // A bounds-only variable ignores a removal until one of its bounds arrives there.
 Events LinearDisequality::events(int position) const {
@@ -9,7 +20,6 @@ Events LinearDisequality::events(int position) const {
 
 bool LinearDisequality::propagate() {
   Domains& current = domains();
-  if (condition_ && current.is_false(*condition_)) return entail();
   store().meter.spend(2 * Work{arity()});
   int open = -1;
   Index rest = bound_;
@@ -23,8 +33,7 @@ bool LinearDisequality::propagate() {
     }
   }
   ++store().checks;
-  if (open < 0) return rest != 0 || (condition_ && current.enforce(!*condition_));
-  if (condition_ && !current.is_true(*condition_)) return true;
+  if (open < 0) return rest != 0;
   return rest % coefficients_[open] != 0 ||
          current.remove_value(scope()[open], rest / coefficients_[open]);
 }
@@ -39,9 +48,7 @@ Structure LinearDisequality::structure() const {
   SumStructure sum;
   for (const Index weight : coefficients_) sum.terms.push_back({scope()[sum.terms.size()], weight});
   sum.least = sum.most = bound_;
-  sum.demands[1] = SumStructure::kOutside;
-  if (condition_) sum.flag = condition_->variable;
-  if (condition_ && condition_->kind == Literal::kAtMost) std::swap(sum.demands[0], sum.demands[1]);
+  sum.is_outside = true;
   return {Structure::kSum, nullptr, std::move(sum)};
 }
 

@@ -1,7 +1,6 @@
-// A weighted sum that differs from a bound, perhaps under a condition on the last variable. GAC.
+// A weighted sum that differs from a bound. GAC.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "core/propagator.hpp"
@@ -11,11 +10,7 @@ namespace tamis {
 class LinearDisequality final : public Propagator {
  public:
   LinearDisequality(Store& store, std::vector<int> scope, std::vector<Index> coefficients,
-                    Index bound, std::optional<Literal> condition)
-      : Propagator(store, std::move(scope)),
-        coefficients_(std::move(coefficients)),
-        bound_(bound),
-        condition_(condition) {}
+                    Index bound);
 
   bool propagate() override;
   void explain(const ExplanationRequest& request, Reason& reason) override;
@@ -25,7 +20,6 @@ class LinearDisequality final : public Propagator {
  private:
   std::vector<Index> coefficients_;
   Index bound_;
-  std::optional<Literal> condition_;
 };
 
 }  // namespace tamis

@@ -104,6 +104,7 @@ class Options:
             if self.is_automatic:
                 strategy.last_conflict_period = parameters.last_conflict_period
                 strategy.postponement = parameters.restart_postponement
+                strategy.resumes = True
             return strategy
         strategy = Strategy(parameters, [Heuristic.WEIGHTED_DEGREE], seed)
         strategy.phases = [_kernel_phase(p, initial_domains) for p in phases_among(self.heuristic)]

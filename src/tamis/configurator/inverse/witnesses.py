@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tamis._kernel import Engine, Outcome, SupportedValues
+from tamis._kernel import Engine, Outcome, Strategy, SupportedValues
 from tamis.parameters import Parameters
 
 Flags = NDArray[np.bool_]
@@ -35,7 +35,8 @@ class WitnessSearch:
 
     def __init__(self, engine: Engine, count: int, parameters: Parameters) -> None:
         self._engine = engine
-        self._search = SupportedValues(engine, count, parameters.most_witness_words)
+        strategy = Strategy(parameters, [], 0)
+        self._search = SupportedValues(engine, count, parameters.most_witness_words, strategy)
         self._closures: deque[_Closure] = deque(maxlen=parameters.most_stored_closures)
 
     def supported(self, flags: Flags, work: int) -> tuple[Outcome, Flags]:
