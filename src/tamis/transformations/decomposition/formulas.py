@@ -17,7 +17,7 @@ from tamis.model import globals as kinds
 from tamis.model.conditions import Condition
 from tamis.model.constraints import AllDifferent, Constraint
 from tamis.model.domain import Value
-from tamis.model.expression import Operand, Operation, Variable
+from tamis.model.expression import Operand, Operation, Variable, operation
 from tamis.model.global_base import Global
 from tamis.model.globals import Automaton, Terms
 from tamis.transformations.decomposition import functions
@@ -46,20 +46,18 @@ def formula_of(
     return formula(flattener, *(fields[name] for name in known))
 
 
-def _op(name: str, *operands: Operand) -> Operation:
-    return Operation(name, operands)
-
-
 def _any(conditions: Iterable[Operand]) -> Operation:
-    return _op("or", 0, *conditions)
+    return operation("or", 0, *conditions)
 
 
 def _weighted(weights: Iterable[Operand], terms: Iterable[Operand]) -> Operation:
-    return _op("add", 0, *(_op("mul", *pair) for pair in zip(weights, terms, strict=True)))
+    return operation(
+        "add", 0, *(operation("mul", *pair) for pair in zip(weights, terms, strict=True))
+    )
 
 
 def _occurrences(terms: Terms, value: Operand) -> Operation:
-    return _op("add", 0, *(_op("eq", term, value) for term in terms))
+    return operation("add", 0, *(operation("eq", term, value) for term in terms))
 
 
 def _few_values(flattener: Flattener, terms: Terms) -> list[Value] | None:
@@ -75,45 +73,53 @@ def _few_values(flattener: Flattener, terms: Terms) -> list[Value] | None:
 def _all_different(flattener: Flattener, terms: Terms, excepted: Terms) -> Conjuncts:
     if (values := _few_values(flattener, terms)) is not None:
         for value in values:
-            yield _op("or", _op("in", value, *excepted), _op("le", _occurrences(terms, value), 1))
+            yield operation(
+                "or",
+                operation("in", value, *excepted),
+                operation("le", _occurrences(terms, value), 1),
+            )
         return
     for first, second in combinations(terms, 2):
-        differ = _op("ne", first, second)
-        yield _op("or", differ, _op("in", first, *excepted)) if excepted else differ
+        differ = operation("ne", first, second)
+        yield operation("or", differ, operation("in", first, *excepted)) if excepted else differ
 
 
 def _different_rows(
     flattener: Flattener, rows: Sequence[Terms], excepted: Sequence[Terms]
 ) -> Conjuncts:
     def differ(first: Terms, second: Terms) -> Operation:
-        return _any(_op("ne", *pair) for pair in zip(first, second, strict=True))
+        return _any(operation("ne", *pair) for pair in zip(first, second, strict=True))
 
     for row, other in combinations(rows, 2):
-        yield _any([differ(row, other), *(_op("not", differ(row, one)) for one in excepted)])
+        yield _any([differ(row, other), *(operation("not", differ(row, one)) for one in excepted)])
 
 
 def _all_equal(flattener: Flattener, terms: Terms, excepted: Terms) -> Conjuncts:
     if not excepted:
-        yield from (_op("eq", *pair) for pair in pairwise(terms))
+        yield from (operation("eq", *pair) for pair in pairwise(terms))
     elif (values := _few_values(flattener, terms)) is not None:
-        counted = (_op("not", _op("in", value, *excepted)) for value in values)
-        taken = (_op("ge", _occurrences(terms, value), 1) for value in values)
-        yield _op("le", _weighted(counted, taken), 1)
+        counted = (operation("not", operation("in", value, *excepted)) for value in values)
+        taken = (operation("ge", _occurrences(terms, value), 1) for value in values)
+        yield operation("le", _weighted(counted, taken), 1)
     else:
         for pair in combinations(terms, 2):
-            yield _any([_op("eq", *pair), *(_op("in", term, *excepted) for term in pair)])
+            yield _any(
+                [operation("eq", *pair), *(operation("in", term, *excepted) for term in pair)]
+            )
 
 
 def _ordered(flattener: Flattener, terms: Terms, operator: str, gaps: Terms) -> Conjuncts:
     for at, gap in enumerate(gaps):
-        yield _op(operator, _op("add", terms[at], gap), terms[at + 1])
+        yield operation(operator, operation("add", terms[at], gap), terms[at + 1])
 
 
 def _lex(flattener: Flattener, rows: Sequence[Terms], operator: str) -> Conjuncts:
     for lower, higher in pairwise(rows if operator in ("lt", "le") else rows[::-1]):
         rest_is_in_order: Operand = int(operator in ("le", "ge"))
         for a, b in reversed(list(zip(lower, higher, strict=True))):
-            rest_is_in_order = flattener.atom(_op("lt", a, _op("add", b, rest_is_in_order)))
+            rest_is_in_order = flattener.atom(
+                operation("lt", a, operation("add", b, rest_is_in_order))
+            )
         yield rest_is_in_order
 
 
@@ -122,9 +128,9 @@ def _precedence(
 ) -> Conjuncts:
     seen: list[Operand] = [0] * len(values)
     for term in terms:
-        tests = [_op("eq", term, value) for value in values]
-        yield from (_op("imp", *pair) for pair in zip(tests[1:], seen, strict=False))
-        seen = [flattener.atom(_op("or", *pair)) for pair in zip(tests, seen, strict=True)]
+        tests = [operation("eq", term, value) for value in values]
+        yield from (operation("imp", *pair) for pair in zip(tests[1:], seen, strict=False))
+        seen = [flattener.atom(operation("or", *pair)) for pair in zip(tests, seen, strict=True)]
     yield from seen if covered else ()
 
 
@@ -133,21 +139,23 @@ def _cardinality(
 ) -> Conjuncts:
     for value, condition in zip(values, occurs, strict=True):
         yield condition.on(flattener.atom(_occurrences(terms, value)))
-    yield from (_op("in", term, *values) for term in terms if closed)
+    yield from (operation("in", term, *values) for term in terms if closed)
 
 
 def _channel(
     flattener: Flattener, first: Terms, second: Terms, starts: tuple[int, int]
 ) -> Conjuncts:
     for position, pointer in enumerate(first, starts[0]):
-        yield _op("eq", _op("element", _op("sub", pointer, starts[1]), *second), position)
+        yield operation(
+            "eq", operation("element", operation("sub", pointer, starts[1]), *second), position
+        )
     if len(first) == len(second):  # implied, and it propagates better
         yield from _all_different(flattener, first, ())
 
 
 def _one_hot(flattener: Flattener, flags: Terms, position: Operand, start: int) -> Conjuncts:
-    yield _op("eq", _occurrences(flags, 1), 1)
-    yield _op("eq", _op("element", _op("sub", position, start), *flags, 0), 1)
+    yield operation("eq", _occurrences(flags, 1), 1)
+    yield operation("eq", operation("element", operation("sub", position, start), *flags, 0), 1)
 
 
 def _no_overlap(
@@ -159,12 +167,14 @@ def _no_overlap(
 ) -> Conjuncts:
     for pair in combinations(range(len(origins)), 2):
         apart = (
-            _op("le", _op("add", origins[one][axis], lengths[one][axis]), origins[other][axis])
+            operation(
+                "le", operation("add", origins[one][axis], lengths[one][axis]), origins[other][axis]
+            )
             for one, other in (pair, pair[::-1])
             for axis in range(len(origins[one]))
         )
-        empty = (_op("eq", side, 0) for box in pair for side in lengths[box] if ignores_empty)
-        yield _any([*apart, *empty, *(_op("not", present[box]) for box in pair if present)])
+        empty = (operation("eq", side, 0) for box in pair for side in lengths[box] if ignores_empty)
+        yield _any([*apart, *empty, *(operation("not", present[box]) for box in pair if present)])
 
 
 def _cumulative(
@@ -176,30 +186,34 @@ def _cumulative(
     present: Terms,
 ) -> Conjuncts:
     lengths = kinds.lengths_if_present(lengths, present)
-    ends = [_op("add", *pair) for pair in zip(origins, lengths, strict=True)]
+    ends = [operation("add", *pair) for pair in zip(origins, lengths, strict=True)]
     # A capacity can first be passed only where a task starts, unless a height is negative.
     peaks_at_starts = condition.operator in ("le", "lt") and all(
         flattener.builder.domain(height).bounds[0] >= 0 for height in heights
     )
     for time in origins if peaks_at_starts else (*origins, *ends):
         running = [
-            flattener.atom(_op("and", _op("le", origin, time), _op("lt", time, end)))
+            flattener.atom(
+                operation("and", operation("le", origin, time), operation("lt", time, end))
+            )
             for origin, end in zip(origins, ends, strict=True)
         ]
-        yield _op("imp", _any(running), condition.on(_weighted(heights, running)))
+        yield operation("imp", _any(running), condition.on(_weighted(heights, running)))
 
 
 def _bin_packing(
     flattener: Flattener, bins: Terms, sizes: Terms, loads: Condition | tuple[Condition, ...]
 ) -> Conjuncts:
     def load(number: Operand) -> Operand:
-        return flattener.atom(_weighted(sizes, (_op("eq", chosen, number) for chosen in bins)))
+        return flattener.atom(
+            _weighted(sizes, (operation("eq", chosen, number) for chosen in bins))
+        )
 
     if not isinstance(loads, Condition):
         yield from (Condition("between", (0, len(loads) - 1)).on(chosen) for chosen in bins)
         yield from (condition.on(load(number)) for number, condition in enumerate(loads))
     elif len(numbers := flattener.builder.union(bins)) < len(bins):
-        yield from (_op("imp", _occurrences(bins, n), loads.on(load(n))) for n in numbers)
+        yield from (operation("imp", _occurrences(bins, n), loads.on(load(n))) for n in numbers)
     else:
         yield from (loads.on(load(chosen)) for chosen in bins)
 
@@ -222,25 +236,27 @@ def _circuit(
     last = start + len(successors) - 1
     yield from (Condition("between", (start, last)).on(node) for node in successors)
     yield from _all_different(flattener, successors, ())
-    moves = [_op("ne", successor, node) for node, successor in enumerate(successors, start)]
-    length = flattener.atom(_op("add", 0, *moves))
+    moves = [operation("ne", successor, node) for node, successor in enumerate(successors, start)]
+    length = flattener.atom(operation("add", 0, *moves))
     if not may_be_empty:
-        yield _op("ge", length, 2)
+        yield operation("ge", length, 2)
     if size is not None:
-        yield _op("eq", length, size)
+        yield operation("eq", length, size)
     # Kept among the nodes, so that the walk is defined for any successors.
     steps = [_clamped(flattener, successor, start, last) for successor in successors]
-    movers = (_op("if", test, node, last) for node, test in enumerate(moves, start))
-    first = node = flattener.atom(_op("min", last, *movers))
+    movers = (operation("if", test, node, last) for node, test in enumerate(moves, start))
+    first = node = flattener.atom(operation("min", last, *movers))
     for step in range(1, len(successors)):
         node = functions.element(flattener.builder, LinearExpression.of(node).plus(-start), steps)
-        yield _op("or", _op("ne", node, first), _op("le", length, step))
+        yield operation("or", operation("ne", node, first), operation("le", length, step))
 
 
 def _clamped(flattener: Flattener, term: Operand, low: int, high: int) -> Variable | Value:
     least, greatest = flattener.builder.domain(term).bounds
     is_within = low <= least and greatest <= high
-    return flattener.atom(term if is_within else _op("min", high, _op("max", low, term)))
+    return flattener.atom(
+        term if is_within else operation("min", high, operation("max", low, term))
+    )
 
 
 def _regular(flattener: Flattener, terms: Terms, automaton: Automaton) -> Conjuncts:
@@ -254,13 +270,15 @@ def _regular(flattener: Flattener, terms: Terms, automaton: Automaton) -> Conjun
         domain = builder.domain(term)
         if domain.is_text or len(domain) <= 2 * len(letters) + 2:
             return term
-        is_read = flattener.truth(_op("in", term, *numbers)).expression()
+        is_read = flattener.truth(operation("in", term, *numbers)).expression()
         letter = builder.auxiliary(builder.union([*numbers, stranger]))
-        builder.post(_op("eq", letter, flattener.atom(_op("if", is_read, term, stranger))))
+        builder.post(
+            operation("eq", letter, flattener.atom(operation("if", is_read, term, stranger)))
+        )
         return letter
 
     state, accepting = post_complete_chain(builder, list(map(narrowed, terms)), automaton)
-    yield _op("in", state, *accepting)
+    yield operation("in", state, *accepting)
 
 
 _FORMULAS: dict[type[Any], Callable[..., Conjuncts]] = {

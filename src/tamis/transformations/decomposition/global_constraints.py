@@ -11,7 +11,7 @@ from tamis.model import globals as kinds
 from tamis.model.conditions import Condition
 from tamis.model.constraints import AllDifferent
 from tamis.model.domain import Domain, Value
-from tamis.model.expression import Operand, Operation, Variable
+from tamis.model.expression import Operand, Operation, Variable, operation
 from tamis.model.global_base import Global
 from tamis.transformations.decomposition import functions, keyed, occurrences
 from tamis.transformations.decomposition.automata import post_chain
@@ -34,10 +34,6 @@ class _RowsOfVariables(kinds.DifferentRows, Specialised):
         return Dedicated("post_different_rows", (rows,), True, "GAC on each pair of rows")
 
 
-def _op(name: str, *operands: Operand) -> Operation:
-    return Operation(name, operands)
-
-
 def _total(terms: Iterable[Operand]) -> Operation:
     return Operation("add", tuple(terms) or (0,))
 
@@ -47,11 +43,11 @@ def _dot(weights: Iterable[Operand], terms: Iterable[Operand]) -> Operation:
 
 
 def _count(terms: Iterable[Operand], value: Operand) -> Operation:
-    return _total(_op("eq", term, value) for term in terms)
+    return _total(operation("eq", term, value) for term in terms)
 
 
 def _same(first: Sequence[Operand], second: Sequence[Operand]) -> Operation:
-    return _op("and", 1, *(Operation("eq", pair) for pair in zip(first, second, strict=True)))
+    return operation("and", 1, *(Operation("eq", pair) for pair in zip(first, second, strict=True)))
 
 
 def _are_values(operands: Iterable[Operand]) -> bool:
@@ -64,7 +60,7 @@ def _values_among(operands: Iterable[Operand]) -> list[Value]:
 
 def _within(terms: Iterable[Operand], places: range) -> Pieces:
     for term in terms:
-        yield from (_op("ge", term, places.start), _op("lt", term, places.stop))
+        yield from (operation("ge", term, places.start), operation("lt", term, places.stop))
 
 
 @pieces_of.register
@@ -76,11 +72,16 @@ def _all_different_except(given: kinds.AllDifferentExcept, flattener: Flattener)
     ):
         numbers = (n for d in set(domains) for n in d.labels or d.bounds if isinstance(n, int))
         terms = enumerate(flattener.builder.own_variables(given.terms), max(numbers, default=0) + 1)
-        keys = [_op("if", _op("in", term, *given.excepted), own, term) for own, term in terms]
+        keys = [
+            operation("if", operation("in", term, *given.excepted), own, term)
+            for own, term in terms
+        ]
         flattener.builder.post(AllDifferent(keys))
         return
     for first, second in combinations(given.terms, 2):
-        yield _op("or", _op("ne", first, second), _op("in", first, *given.excepted))
+        yield operation(
+            "or", operation("ne", first, second), operation("in", first, *given.excepted)
+        )
 
 
 @pieces_of.register
@@ -95,7 +96,7 @@ def _different_rows(given: kinds.DifferentRows, flattener: Flattener) -> Pieces:
         return
     for first, second in combinations(given.rows, 2):
         differences = (Operation("ne", pair) for pair in zip(first, second, strict=True))
-        yield _op("or", 0, *differences, *(_same(first, row) for row in given.excepted))
+        yield operation("or", 0, *differences, *(_same(first, row) for row in given.excepted))
 
 
 @pieces_of.register
@@ -104,13 +105,15 @@ def _all_equal(given: kinds.AllEqual, flattener: Flattener) -> Pieces:
         yield from (Operation("eq", pair) for pair in pairwise(given.terms))
         return
     for pair in combinations(given.terms, 2):
-        yield _op("or", Operation("eq", pair), *(_op("in", t, *given.excepted) for t in pair))
+        yield operation(
+            "or", Operation("eq", pair), *(operation("in", t, *given.excepted) for t in pair)
+        )
 
 
 @pieces_of.register
 def _ordered(given: kinds.Ordered, flattener: Flattener) -> Pieces:
     for (term, following), gap in zip(pairwise(given.terms), given.gaps, strict=True):
-        yield _op(given.operator, _op("add", term, gap), following)
+        yield operation(given.operator, operation("add", term, gap), following)
 
 
 @pieces_of.register
@@ -123,7 +126,7 @@ def _lex(given: kinds.Lex, flattener: Flattener) -> Pieces:
                 flattener.builder,
                 LinearExpression.of(a).minus(LinearExpression.of(b)).minus(in_order).plus(1),
             )
-        yield _op("eq", in_order.expression(), 1)
+        yield operation("eq", in_order.expression(), 1)
 
 
 @pieces_of.register
@@ -133,17 +136,17 @@ def _precedence(given: kinds.Precedence, flattener: Flattener) -> Pieces:
     highest: Operand = 0
     for term in given.terms:
         # As a maximum, so that it is listed whole and not added up.
-        tests = (_op("eq", term, value) for value in given.values)
-        rank = flattener.atom(_op("max", 0, *_dot(ranks, tests).operands))
-        yield _op("le", rank, _op("add", highest, 1))
-        highest = flattener.atom(_op("max", highest, rank))
-    yield _op("ge", highest, len(ranks) * given.covered)
+        tests = (operation("eq", term, value) for value in given.values)
+        rank = flattener.atom(operation("max", 0, *_dot(ranks, tests).operands))
+        yield operation("le", rank, operation("add", highest, 1))
+        highest = flattener.atom(operation("max", highest, rank))
+    yield operation("ge", highest, len(ranks) * given.covered)
 
 
 @pieces_of.register
 def _cardinality(given: kinds.Cardinality, flattener: Flattener) -> Pieces:
     if given.closed:
-        yield from (_op("in", term, *given.values) for term in given.terms)
+        yield from (operation("in", term, *given.values) for term in given.terms)
     builder, terms = flattener.builder, given.terms
     keys = list(dict.fromkeys(_values_among(given.values)))
     if _are_values(given.values) and occurrences.can_be_keyed(builder, terms, len(keys)):
@@ -156,7 +159,7 @@ def _cardinality(given: kinds.Cardinality, flattener: Flattener) -> Pieces:
     if _are_values(given.values) and len(values := set(given.values)) == len(counts) > 1:
         domains = set(map(flattener.builder.domain, given.terms))
         is_whole = given.closed or all(len(d) <= len(values) and values >= set(d) for d in domains)
-        yield _op(
+        yield operation(
             "eq" if is_whole else "le",
             LinearExpression.total(counts).expression(),
             len(given.terms),
@@ -174,17 +177,17 @@ def _channel(given: kinds.Channel, flattener: Flattener) -> Pieces:
         flattener.builder.post(keyed.Inverse(terms, places))
     else:
         for position, pointer in enumerate(given.first, start):
-            picked = _op("element", _op("sub", pointer, other_start), *given.second)
-            yield _op("eq", picked, position)
+            picked = operation("element", operation("sub", pointer, other_start), *given.second)
+            yield operation("eq", picked, position)
     flattener.all_different(given.first)
 
 
 @pieces_of.register
 def _one_hot(given: kinds.OneHot, flattener: Flattener) -> Pieces:
     positions = range(given.start, given.start + len(given.flags))
-    yield _op("in", given.position, *positions)
+    yield operation("in", given.position, *positions)
     for position, flag in zip(positions, given.flags, strict=True):
-        yield _op("iff", _op("eq", flag, 1), _op("eq", given.position, position))
+        yield operation("iff", operation("eq", flag, 1), operation("eq", given.position, position))
 
 
 @pieces_of.register
@@ -194,18 +197,18 @@ def _no_overlap(given: kinds.NoOverlap, flattener: Flattener) -> Pieces:
             (given.origins[box], given.lengths[box]) for box in pair
         )
         ways = [
-            _op("le", _op("add", *before), after)
+            operation("le", operation("add", *before), after)
             for a, m, b, n in zip(origin, lengths, other, other_lengths, strict=True)
             for before, after in (((a, m), b), ((b, n), a))
         ]
         if given.ignores_empty:
             ways += [
-                _op("eq", n, 0)
+                operation("eq", n, 0)
                 for n in (*lengths, *other_lengths)
                 if 0 in flattener.builder.domain(n)
             ]
-        absences = (_op("not", given.present[box]) for box in pair if given.present)
-        yield _op("or", 0, *ways, *absences)
+        absences = (operation("not", given.present[box]) for box in pair if given.present)
+        yield operation("or", 0, *ways, *absences)
 
 
 @pieces_of.register
@@ -217,23 +220,33 @@ def _cumulative(given: kinds.Cumulative, flattener: Flattener) -> Pieces:
     lows = [flattener.builder.domain(height).bounds[0] for height in given.heights]
     is_capacity = given.condition.operator in ("le", "lt") and min(lows, default=0) >= 0
     if not is_capacity:
-        times += [_op("add", origin, length) for origin, length, _ in tasks]
+        times += [operation("add", origin, length) for origin, length, _ in tasks]
     room = (
         flattener.builder.domain(given.condition.operands[0]).bounds[1] if is_capacity else math.inf
     )
     for number, time in enumerate(times):
         running, heights = [], []
         for other, (origin, length, height) in enumerate(tasks):
-            runs = _op("and", _op("le", origin, time), _op("lt", time, _op("add", origin, length)))
+            runs = operation(
+                "and",
+                operation("le", origin, time),
+                operation("lt", time, operation("add", origin, length)),
+            )
             if is_capacity and other != number and lows[number] + lows[other] > room:
-                yield _op("or", _op("le", tasks[number][1], 0), _op("not", runs))
+                yield operation("or", operation("le", tasks[number][1], 0), operation("not", runs))
             elif not is_capacity or other == number or flattener.builder.domain(height).bounds[1]:
                 running.append(flattener.truth(runs).expression())
                 heights.append(height)
-        is_idle = _op("le", tasks[number][1], 0) if is_capacity else _op("eq", _total(running), 0)
+        is_idle = (
+            operation("le", tasks[number][1], 0)
+            if is_capacity
+            else operation("eq", _total(running), 0)
+        )
         meets = given.condition.on(_dot(heights, running))
         yield (
-            meets if flattener.truth(is_idle) == LinearExpression({}) else _op("or", is_idle, meets)
+            meets
+            if flattener.truth(is_idle) == LinearExpression({})
+            else operation("or", is_idle, meets)
         )
 
 
@@ -250,10 +263,12 @@ def _loads(
     is_plain = len(sizes) == len(items) and min(sizes, default=0) > 0
     if is_plain and occurrences.can_be_keyed(flattener.builder, terms, len(numbers)):
         return occurrences.loads_of(flattener.builder, terms, sizes, numbers, True)
-    sums = (_dot(given.sizes, (_op("eq", chosen, n) for chosen in given.bins)) for n in numbers)
+    sums = (
+        _dot(given.sizes, (operation("eq", chosen, n) for chosen in given.bins)) for n in numbers
+    )
     loads = [flattener.sum(total).expression() for total in sums]
     if not isinstance(given.loads, Condition):
-        flattener.require(_op("eq", _total(loads), _total(given.sizes)))
+        flattener.require(operation("eq", _total(loads), _total(given.sizes)))
     return loads
 
 
@@ -264,14 +279,14 @@ def _bin_packing(given: kinds.BinPacking, flattener: Flattener) -> Pieces:
         loads = _loads(given, range(len(given.loads)), flattener)
         yield from (condition.on(one) for condition, one in zip(given.loads, loads, strict=True))
     elif len(numbers := flattener.builder.union(given.bins)) > 2 * len(given.bins):
-        tests = ((_op("eq", other, chosen) for other in given.bins) for chosen in given.bins)
+        tests = ((operation("eq", other, chosen) for other in given.bins) for chosen in given.bins)
         sums = (flattener.sum(_dot(given.sizes, same)) for same in tests)
         yield from (given.loads.on(load.expression()) for load in sums)
     else:
         allows_empty = _are_values(given.loads.operands) and given.loads.is_met_by(0)
         for number, load in zip(numbers, _loads(given, list(numbers), flattener), strict=True):
             meets = given.loads.on(load)
-            yield meets if allows_empty else _op("imp", _count(given.bins, number), meets)
+            yield meets if allows_empty else operation("imp", _count(given.bins, number), meets)
 
 
 @pieces_of.register
@@ -286,8 +301,8 @@ def _circuit(given: kinds.Circuit, flattener: Flattener) -> Pieces:
     is_whole = isinstance(given.size, int) and given.size == len(nodes) > 1
     fewest = len(nodes) if is_whole else 0 if given.may_be_empty else 2
     if given.size is not None and not is_whole:
-        moves = (_op("ne", *pair) for pair in zip(given.successors, nodes, strict=True))
-        yield _op("eq", _total(moves), given.size)
+        moves = (operation("ne", *pair) for pair in zip(given.successors, nodes, strict=True))
+        yield operation("eq", _total(moves), given.size)
     successors = flattener.builder.own_variables(given.successors)
     yield from _within(successors, nodes)
     if len(nodes) < 2:
