@@ -113,6 +113,8 @@ CLEAR = {
     "listed marks": ({"domains": "Roof,Radio\nyes,yes\nno,no", "t": "Roof,Radio,Make / Model\nyes,no,a\nno,yes,b"}, "yes no a, no yes b"),
     "side of marks": ({"m": "Roof,Engine / Gearbox,manual,auto\nyes,petrol,x,\nno,diesel,,x"}, "yes petrol manual, no diesel auto"),
     "labels of marks": ({"domains": "Gearbox,Tow\na,yes\nb,no\nc\nd", "m": "Tow / Gearbox,a,b,c,d\nyes,x,,x,\nno,,x,,x"}, "a yes, c yes, b no, d no"),
+    "one column of tops": ({"domains": "Gearbox\nmanual\nauto", "m": "Engine / Gearbox,manual,auto\npetrol,x,x\ndiesel,x,"}, "manual petrol, auto petrol, manual diesel"),
+    "one column of tops with no corner": ({"domains": "Gearbox\nmanual\nauto", "m": "Engine,manual,auto\npetrol,1,1\ndiesel,1,0"}, "manual petrol, auto petrol, manual diesel"),
     "matrices with one top": ({"a": "Engine / Gearbox,manual,auto\npetrol,x,x\ndiesel,x,", "b": "Trim / Gearbox,manual,auto\nbase,x,\nsport,,x"}, "petrol manual base, petrol auto sport, diesel manual base"),
     "matrices with a listed top": ({"domains": "Gearbox,Engine\nmanual,petrol\nauto,diesel", "a": "Engine,manual,auto\npetrol,1,1\ndiesel,1,0", "b": "Trim,manual,auto\nbase,1,0\nsport,0,1"}, "manual petrol base, auto petrol sport, manual diesel base"),
     "options in two tables": ({"a": "Make / Model,Roof,Radio\na,yes,no\nb,no,yes", "b": "Roof,Radio\nyes,no\nno,yes"}, "a yes no, b no yes"),

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from tamis.formats.sheets import words
-from tamis.formats.sheets.cells import read_cell, read_name
+from tamis.formats.sheets.cells import read_cell, read_name, tidy
 from tamis.formats.sheets.grid import Column, Grid, Kind
 from tamis.formats.sheets.listings import lists_by_row
 from tamis.formats.sheets.regions import AXES
-from tamis.formats.sheets.sheet import Sheet, texts_of
+from tamis.formats.sheets.sheet import Sheet, filled, texts_of
 from tamis.formats.sheets.spellings import folded
+from tamis.model.amounts import is_price
 
 
 class OtherNames:
@@ -29,7 +30,32 @@ class OtherNames:
 def names_elsewhere(sheets: Sequence[Sheet]) -> list[OtherNames]:
     names = list(map(_likely_names, sheets))
     sheets_with = Counter(name for own in names for name in own)
-    return [OtherNames(sheets_with, own) for own in names]
+    found = [OtherNames(sheets_with, own) for own in names]
+    if lists := [at for at, sheet in enumerate(sheets) if _lists_words(sheet)]:
+        # Such a list's own values may stand along the top of a matrix, and its name in the corner.
+        names = [own - _names_over_no_words(s) for own, s in zip(names, sheets, strict=True)]
+        names = [own.union(*map(AXES.split, own)) for own in names]
+        sheets_with = Counter(name for own in names for name in own)
+        for at in lists:
+            found[at] = OtherNames(sheets_with, names[at])
+    return found
+
+
+def _is_word(text: str) -> bool:
+    """Neither a mark, nor a number, a price or a range."""
+    return any(map(str.isalpha, text)) and not (words.is_mark(text) or is_price(text))
+
+
+def _lists_words(sheet: Sheet) -> bool:
+    """Whether it is a `domains` sheet of one column, whose values are words."""
+    is_list = sheet.is_domains and all(filled(cells) == 1 for _, cells in sheet.rows)
+    return is_list and _is_word(tidy("".join(sheet.rows[-1][1])))
+
+
+def _names_over_no_words(sheet: Sheet) -> set[str]:
+    (_, header), *body = sheet.rows[sheet.start :]
+    worded = {at for _, cells in body for at, text in texts_of(cells).items() if _is_word(text)}
+    return {read_name(text).casefold() for at, text in texts_of(header).items() if at not in worded}
 
 
 def _likely_names(sheet: Sheet) -> set[str]:

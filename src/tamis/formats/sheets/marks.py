@@ -14,7 +14,7 @@ _LEGEND = re.compile(r"(?<![^\s,;(:])(\S) ?[=:] ?([^,;)=]+)")
 def first_of_marks(columns: list[Column], empty_is_any: bool) -> int:
     """Where the columns of marks start, which go on to the last."""
     split = len(columns)
-    while split > 1 and all(map(_is_mark, columns[split - 1].words)):
+    while split > 1 and all(map(words.is_mark, columns[split - 1].words)):
         split -= 1
     # Among ticks and gaps, a few other texts such as "x (1)" are unclear marks, and not values.
     wider = split
@@ -23,17 +23,13 @@ def first_of_marks(columns: list[Column], empty_is_any: bool) -> int:
     tops = columns[wider:]
     if wider == split or empty_is_any or not any(top.has_gaps for top in tops):
         return split
-    marks = sum(not tidy(text) or _is_mark(tidy(text)) for top in tops for text in top.texts)
+    marks = sum(not tidy(text) or words.is_mark(tidy(text)) for top in tops for text in top.texts)
     are_most = 2 * marks > len(tops) * len(tops[0].texts)
     return wider if are_most and any(map(_has_ticks, tops)) else split
 
 
 def holds_marks(column: Column) -> bool:
-    return bool(column.words) and all(map(_is_mark, column.words))
-
-
-def _is_mark(word: str) -> bool:
-    return words.truth(word) is not None or word in words.STANDARD or word in words.OPTIONAL
+    return bool(column.words) and all(map(words.is_mark, column.words))
 
 
 def _has_ticks(column: Column) -> bool:

@@ -193,3 +193,8 @@ def may_have_a_role(name: str) -> bool:
         OPTIONS, ALLOWING, FORBIDDING, VERDICTS, IF, THEN, RULES, REQUIRES, EXCLUDES, AMOUNTS,
     )  # fmt: skip
     return name.startswith("#") or any(phrases.within(name) for phrases in known)
+
+
+def is_mark(text: str) -> bool:
+    """Whether it can fill a cell of a matrix."""
+    return truth(text) is not None or text in STANDARD or text in OPTIONAL
