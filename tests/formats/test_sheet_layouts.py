@@ -419,3 +419,9 @@ def test_twice_the_columns_take_twice_the_calls(tmp_path, header):
 
     calls(2)  # imports the reader
     assert calls(400) < 2.3 * calls(200)
+
+
+def test_one_column_of_domains_may_have_a_title_and_head_a_matrix(tmp_path):
+    matrix = "Engine / Gearbox,manual,auto\npetrol,x,x\ndiesel,x,\n"
+    model, _ = read(tmp_path, {"domains": "Our gearboxes\nGearbox\nmanual\nauto\n", "m": matrix})
+    assert ([v.name for v in model.variables], tamis.count(model)) == (["Gearbox", "Engine"], 3)
