@@ -53,6 +53,8 @@ def check_labels_on_left(grid: Grid, known: Known, empty_is_any: bool, notes: li
         for top in tops
     ):
         return
+    if _is_lone_option(mirrored[:split], tops, known, grid):
+        return
     are_distinct = len(corner.words) == grid.height
     # A column of yes and no may also be a side of a matrix that has its labels on the left.
     has_more_marks = any(holds_marks(c) and c.name not in words.TOTALS for c in beyond)
@@ -113,6 +115,8 @@ def _matrix(grid: Grid, known: Known, empty_is_any: bool, notes: list[str]) -> l
         return _equipment(grid, sides, tops, known) if is_sure and len(tops) > 1 else None
     if any(_is_variable(top, bool(axes), known, grid) for top in tops):
         return None
+    if _is_lone_option(sides, tops, known, grid):
+        return None
     has_ticks = any(mark in words.TICKS for mark in marks)
     has_gaps = any(top.has_gaps for top in tops) and not empty_is_any
     is_sure = bool(axes) or not corner.name or _are_values(tops, known, grid)
@@ -157,6 +161,23 @@ def _is_variable(top: Column, has_axes: bool, known: Known, grid: Grid) -> bool:
     if has_axes and known.with_corner.issuperset(known.other_tables(top.name, grid)):
         return False
     return not any(map(known.is_listed, known.owners(top.name, grid)))
+
+
+def _is_lone_option(sides: list[Column], tops: list[Column], known: Known, grid: Grid) -> bool:
+    """Whether one column of yes and no is a variable, despite a name like 4x4 or l/100km."""
+    top, corner = tops[0], sides[-1]
+    if len(tops) > 1 or top.has_gaps or not holds_marks(top):
+        return False
+    if any(word in words.TICKS or word in words.CROSSES for word in top.words):
+        return False
+    if known.owners(top.name, grid) or _ASSIGNMENT.fullmatch(top.name):
+        return False
+    axes = _axes(corner, known, grid)
+    if any(known.elsewhere(axis, grid) for axis in axes):
+        return False
+    are_distinct = len(set(zip(*(side.texts for side in sides), strict=True))) == grid.height
+    is_spaced = any(" " in separator for separator in AXES.findall(corner.name))
+    return not (axes and is_spaced and are_distinct)
 
 
 def _are_values(tops: list[Column], known: Known, grid: Grid) -> bool:
