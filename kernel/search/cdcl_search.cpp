@@ -283,8 +283,9 @@ void CdclSearch::assume(const std::vector<Restriction>& assumptions) {
     // Each bound gets a depth of its own, so that a depth's decision is one literal.
     const Index size = domains_.initial_size(variable);
     if (first > 0) assumptions_.push_back({{variable, std::min(first, size), size - 1}, position});
-    if (last < size - 1)
+    if (last < size - 1) {
       assumptions_.push_back({{variable, 0, std::max<Index>(last, -1)}, position});
+    }
   }
 }
 

@@ -5,7 +5,9 @@ An inequality enters the LP when a solution violates it, and leaves when it has 
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Iterator
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -166,7 +168,7 @@ class LinearProgram:
             if len(self._active) < tuned.fewest_rows_for_lp_thread:
                 lp.run()
             else:
-                interruptibly(lp.run, self._clock)
+                interruptibly(partial(self._run_slice, threading.get_ident()), self._clock)
             iterations = max(lp.getInfoValue("simplex_iteration_count")[1], 0)
             self._work += tuned.lp_run_work + (iterations + tuned.lp_run_iterations) * each
             status = lp.getModelStatus()
@@ -174,6 +176,12 @@ class LinearProgram:
             self._work += 4 * tuned.lp_slice_work * is_late
             if not (is_late or status == self._status.kIterationLimit) or self._work >= self.budget:
                 return status
+
+    def _run_slice(self, caller: int) -> None:
+        """HiGHS would start a pool for each new thread, and refuses to resize the caller's."""
+        self._highs_lp.setOptionValue("threads", int(threading.get_ident() != caller))
+        self._highs_lp.run()
+        self._highs_lp.setOptionValue("threads", 0)
 
     def _combination(self, duals: Floats, with_objective: bool) -> tuple[Integers, Floats]:
         multipliers = -duals * self._scales[self._active]
