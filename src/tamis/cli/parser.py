@@ -27,7 +27,7 @@ _HELP_COLUMN = 34
 class Parser(ArgumentParser):
     """The parser of one command. Help and mistakes end in `SystemExit`, as argparse has it."""
 
-    def __init__(self, prog: str, description: str | None) -> None:
+    def __init__(self, prog: str, description: str | None, **inherited: Any) -> None:
         # Given no width, argparse imports shutil to find one, and that slows every start.
         formatter = partial(_Formatter, width=_WIDEST_HELP)
         super().__init__(
@@ -37,7 +37,9 @@ class Parser(ArgumentParser):
             formatter_class=formatter,
             add_help=False,
             allow_abbrev=False,
+            **inherited,
         )
+        self.color = False  # Python colours help from 3.14 on, and hands that on in `inherited`
         self.arguments: list[Action] = []
         self.options: dict[str, Action] = {}
         self.commands: dict[str, Parser] = {}
