@@ -42,7 +42,7 @@ void bind_configuration(nb::module_& module) {
       .def("find_all", find_all, nb::arg().noconvert(), nb::arg().noconvert(), nb::arg())
       .def("find_one", find_one);
   nb::class_<CoreFinder>(module, "CoreFinder")
-      .def(nb::init<Engine&>(), nb::keep_alive<1, 2>())
+      .def(nb::init<Engine&, Strategy>(), nb::keep_alive<1, 2>())
       .def("refute", refute)
       .def("remaining", remaining)
       .def_prop_ro("constraints", [](const CoreFinder& self) { return self.core().constraints; })

@@ -105,9 +105,7 @@ void bind_strategy(nb::module_& module) {
       .def("__init__",
            [](Strategy* self, nb::handle parameters, std::vector<HeuristicKind> heuristics,
               std::uint64_t seed) {
-             new (self) Strategy{.heuristics = std::move(heuristics),
-                                 .seed = seed,
-                                 .parameters = parameters_of(parameters)};
+             new (self) Strategy(parameters_of(parameters), std::move(heuristics), seed);
            })
       .def_rw("cutoffs", &Strategy::cutoffs)
       .def_rw("proof", &Strategy::proof)

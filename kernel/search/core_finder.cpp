@@ -39,8 +39,11 @@ void sort_uniquely(std::vector<int>& numbers) {
 
 }  // namespace
 
-CoreFinder::CoreFinder(Network& network)
-    : network_(network), domains_(network.domains), nothing_known_(domains_.total_words()) {
+CoreFinder::CoreFinder(Network& network, Strategy strategy)
+    : network_(network),
+      domains_(network.domains),
+      strategy_(std::move(strategy)),
+      nothing_known_(domains_.total_words()) {
   for (int constraint = 0; constraint < network.constraint_count(); ++constraint) {
     network.set_enabled(constraint, false);
   }
@@ -107,7 +110,7 @@ Outcome CoreFinder::trace(std::span<const int> constraints,
         is_constrained[variable] = true;
       }
     }
-    CdclSearch search(network_, variables, {}, {});
+    CdclSearch search(network_, variables, {}, strategy_);
     learnt_ = &search.learnt();
     outcome = search.next(until, kUnlimited);
   }

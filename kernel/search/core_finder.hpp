@@ -20,7 +20,7 @@ struct Core {
 // It switches all the network's constraints off, and on only for the time of a call.
 class CoreFinder final : private Listener {
  public:
-  explicit CoreFinder(Network& network);
+  CoreFinder(Network& network, Strategy strategy);
 
   // If they are exhausted, `core` has no solution either.
   Outcome refute(std::span<const int> constraints, const std::vector<Restriction>& restrictions,
@@ -43,6 +43,7 @@ class CoreFinder final : private Listener {
 
   Network& network_;
   Domains& domains_;
+  Strategy strategy_;
   std::vector<Word> nothing_known_;
   Core core_;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "search/brancher.hpp"
@@ -15,8 +16,14 @@ class Proof;
 
 // Clause learning reads the seed, the phases and the parameters, and with phases the cutoffs.
 struct Strategy {
+  Strategy(const SearchParameters& tuned, std::vector<HeuristicKind> kinds, std::uint64_t own_seed)
+      : parameters(tuned), heuristics(std::move(kinds)), seed(own_seed) {}
+
+  SearchParameters parameters;
   // Used in turn, one a restart.
   std::vector<HeuristicKind> heuristics;
+  // 0 breaks ties in the order given; another seed shuffles that order.
+  std::uint64_t seed;
   Cutoffs cutoffs = {};
   // Last-conflict reasoning (Lecoutre, Saïs, Tabary and Vidal, 2009), in the first of every so many
   // runs. 0 for never.
@@ -27,12 +34,9 @@ struct Strategy {
   // Whether backtracking that has left takes up its branch again, with the same heuristic.
   // Otherwise leaving counts as a restart.
   bool resumes = false;
-  // 0 breaks ties in the order given; another seed shuffles that order.
-  std::uint64_t seed = 0;
   // Followed before the heuristics. In backtracking, one that names hidden variables may repeat a
   // solution.
-  std::vector<Phase> phases = {};
-  SearchParameters parameters = {};
+  std::vector<Phase> phases;
   // Where to log, if anywhere. The search must then start at depth 0, follow no phase, and end at
   // its first solution.
   Proof* proof = nullptr;

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tamis import _kernel
-from tamis._kernel import CoreFinder, Outcome, Restriction
+from tamis._kernel import CoreFinder, Outcome, Restriction, Strategy
 from tamis.api.results import Status
 from tamis.api.solve import solve
 from tamis.clock import Clock
@@ -78,7 +78,7 @@ class Subsets:
         self._by_owner = np.argsort(self._owners, kind="stable").astype(np.int32)
         self._starts = self._owners[self._by_owner].searchsorted(np.arange(len(items) + 1))
         self._simple_rules = [items[at] for at in others if not _is_joining(items[at])]
-        self._finder = CoreFinder(self._engine)
+        self._finder = CoreFinder(self._engine, Strategy(self._parameters, [], 0))
 
     def position(self, rule: Choice) -> int:
         return self._position_of[rule]
