@@ -3,7 +3,7 @@
 import random
 
 import tamis
-from tamis.model.constraints import Intension
+from tamis.model.expression import Operation
 from tests.global_models import MAKERS, Draw, expression, large_expression_model
 from tests.random_models import SHAPES, Draft, random_model
 from tests.scheduling_models import scheduling_model
@@ -44,6 +44,14 @@ def _term(rng, model, numeric):
     extremes = [tamis.maximum(x), tamis.minimum(x)]
     other = expression(rng, x, 2)
     is_wide = any(abs(value) > 1000 for variable in x for value in model.domain(variable))
-    if is_wide and ("pow", 2) in Intension.of(other).program:  # too large to compute
+    if is_wide and _multiplications(other) > 1:  # rightly refused, as past 62 bits
         other = weighted
     return rng.choice([weighted, weighted, *extremes, tamis.n_values(x), other])
+
+
+def _multiplications(term):
+    """A power counts as several."""
+    if not isinstance(term, Operation):
+        return 0
+    own = {"mul": len(term.operands) - 1, "pow": 2}.get(term.operator, 0)
+    return own + sum(map(_multiplications, term.operands))
