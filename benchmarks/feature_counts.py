@@ -66,14 +66,16 @@ def _feature_table(folder: Path, scratch: Path) -> str:
         plain = peers.decompressed(path, scratch / "model.cnf")
         ours = [_by_tamis(plain), _by_tamis(folder / f"{name}.uvl.xz")]
         theirs = [_by_peer(peer, plain) for peer in _PEERS]
-        counts = {result[1] for result in ours + theirs if result}
+        # Two UVL files are other models than their DIMACS files, which the peers get.
+        counts = {result[1] for result in (ours[0], *theirs) if result}
         best = min((result[0] for result in theirs if result), default=None)
         for own, result in zip(ratios, ours, strict=True):
             if best is not None:
                 own.append((result[0] if result else _LIMIT) / (best + start_up))
+        is_same = ("yes" if ours[0][1] == ours[1][1] else "no") if ours[0] and ours[1] else "-"
         times = [f"{result[0]:.2f}" if result else "-" for result in ours + theirs]
-        rows.append([name, *times, {0: "-", 1: "yes"}.get(len(counts), "no")])
-    header = ["Model", "DIMACS s", "UVL s", "d4 s", "Ganak s", "Counts agree"]
+        rows.append([name, *times, {0: "-", 1: "yes"}.get(len(counts), "no"), is_same])
+    header = ["Model", "DIMACS s", "UVL s", "d4 s", "Ganak s", "Counts agree", "UVL's too"]
     dimacs, uvl = map(statistics.geometric_mean, ratios)
     return (
         f"{markdown(header, rows)}\n\nTamis over the faster peer plus a start-up of "
