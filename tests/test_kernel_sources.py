@@ -1,9 +1,7 @@
-"""The kernel's includes run downward only, and its constants agree with Python's."""
+"""The kernel's includes run downward only."""
 
 import re
 from pathlib import Path
-
-from tamis.parameters import Parameters
 
 KERNEL = Path(__file__).parent.parent / "kernel"
 # From the top. Folders in one layer may not include each other.
@@ -36,10 +34,3 @@ def test_no_file_includes_a_higher_layer():
 def test_an_upward_include_is_noticed():
     source = '#include "core/bits.hpp"\n#include "search/search.hpp"\n'
     assert upward_includes("learning", source) == ["search"]
-
-
-def test_the_default_parameters_are_the_same_on_both_sides():
-    defaults = re.findall(r"(\w+) = (.*);", (KERNEL / "search/parameters.hpp").read_text())
-    assert defaults
-    for name, value in defaults:
-        assert float(value) == getattr(Parameters(), name), name

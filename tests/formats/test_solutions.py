@@ -57,7 +57,7 @@ def test_a_star_gives_no_value_to_a_constrained_variable(read):
     [
         ('{"status": "unsat", "solution": null}', "no solution: its status is unsat"),
         ("s UNSATISFIABLE\n", "holds no solution"),
-        ('{"s": "a",\n}', ":2: malformed JSON"),
+        ('{"s": "a"\n"t"}', ":2: malformed JSON"),
         ('{"s": "a", "s": "b"}', "s is given two values"),
         ("s = a\ns = b\n", ":2: s is given two values"),
         ("\n\n" + xml("s free", "a"), ":3: the list has 2 variables, and there are 1 values"),
