@@ -152,11 +152,12 @@ def test_optional_tasks_survive_xcsp3(kind, seed, tmp_path):
     assert tamis.count(tamis.read(tmp_path / "tasks.xml")) == len(enumerate_solutions(model))
 
 
-def test_gic_does_not_try_each_instant_of_an_auxiliary_time():
+@pytest.mark.parametrize("level", ["sac", "gic"])
+def test_a_level_does_not_try_each_instant_of_an_auxiliary_time(level):
     model, hour = tamis.Model(), 100_000
     starts = [model.variable(f"s{n}", [hour * h for h in (n, 5, 7, 8)]) for n in range(3)]
     length, limit = model.variable("length", [0, 2 * hour]), model.variable("limit", range(2))
     model.add(tamis.cumulative(starts, [length, 3 * hour, 3 * hour], [1, 1, 1], limit + 1))
-    truth, closure = Enumeration(model), tamis.enforce(model, "gic")
+    truth, closure = Enumeration(model), tamis.enforce(model, level)
     assert [set(domain) for domain in closure.domains.values()] == truth.supported
     assert sum(level.work for level in closure.stats.levels) < 10**7

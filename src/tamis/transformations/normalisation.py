@@ -212,8 +212,8 @@ def _choose_bounds_only(flat: FlatModel, options: LoweringOptions, parameters: P
         needs_holes.update(_needing_holes(constraint, options))
     if options.lists_all_values:
         constrained = {variable for scope, *_ in flat.constraints for variable in scope}
-        # A level that searches is exact without trying each value of a wide auxiliary variable.
-        auxiliary = range(len(flat.stated.variables), len(sizes)) if options.searches else ()
+        # A level speaks of the user's values, and trying these too takes quadratic time.
+        auxiliary = range(len(flat.stated.variables), len(sizes))
         wide = {v for v in auxiliary if sizes[v] > parameters.largest_compiled_domain}
         needs_holes |= constrained - wide
     for shift in spread_holes(flat, needs_holes, parameters):
