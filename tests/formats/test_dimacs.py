@@ -43,6 +43,7 @@ XOR = "c caf\xe9\np cnf 2 2\n1 2 0\n-1 -2 0\n"
         XOR + "0\n",
         XOR + "%\n0\n",
         XOR + "\x1a",
+        "p cnf 2 2\n1 2 0\n-1 -2 0\n\xa0",
         XOR.removesuffix("0\n"),
         XOR.replace("\n", "\r"),
         XOR.encode("utf-16"),

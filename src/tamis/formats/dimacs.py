@@ -31,7 +31,7 @@ _NAMING_COMMENT = re.compile(r"^c[ \t]+([1-9][0-9]{0,17})\$?[ \t]+(\S[^\n]*)", r
 _REMARK = re.compile(r"(?:var|variable|clause|literal)s?\b", re.IGNORECASE)
 # With fewer comments of that form, one of several words is a sentence that starts with a number.
 _FEWEST_PHRASES = 3
-_PLAIN_CLAUSES = re.compile(r"(?:(?:-?[1-9][0-9]{0,17}+ ++)++0 *+(?:\n|\Z))++\s*+")
+_PLAIN_CLAUSES = re.compile(r"(?:(?:-?[1-9][0-9]{0,17}+ ++)++0 *+(?:\n|\Z))++[ \n]*+")
 _DIFFERENT = (("var", 0), ("var", 1), ("ne", 2))
 
 
