@@ -11,23 +11,10 @@ import traceback
 import zlib
 from importlib import import_module
 from pathlib import Path
-from pkgutil import walk_packages
 
 import atheris
 
-with atheris.instrument_imports(
-    include=["tamis.formats", "tamis.configurator.storage", "tamis.counting"]
-):
-    import tamis.configurator.storage
-    import tamis.counting.storage
-    import tamis.formats
-
-    for found in walk_packages(tamis.formats.__path__, "tamis.formats."):
-        import_module(found.name)
-
-from tests.fuzzing.seeds import seeds_of
-from tests.fuzzing.targets import attempt
-
+_READERS = ("tamis.formats", "tamis.configurator.storage", "tamis.counting")
 _TOKEN = re.compile(rb"-?\w+|\s+|.", re.DOTALL)
 # What can be changed, or repeated, and leave the XML or the JSON around it well formed.
 _CONTENT = re.compile(rb'(?<=>)[^<>]+(?=<)|(?<==")[^"]*(?=")|^[^<]+$')
@@ -64,7 +51,27 @@ def mutator(seeds):
     return mutate
 
 
+def instrument_readers():
+    source = Path(__file__).parents[2] / "src"
+    modules = {
+        ".".join(path.relative_to(source).with_suffix("").parts).removesuffix(".__init__")
+        for path in source.glob("tamis/**/*.py")
+    }
+    readers = {module for module in modules if module.startswith(_READERS)}
+    # Atheris cannot instrument what an editable install's finder loads, so Python's own goes first.
+    sys.meta_path.sort(key=lambda finder: not isinstance(finder, type))
+    # It includes only whole top-level packages.
+    with atheris.instrument_imports(include=["tamis"], exclude=modules - readers):
+        for module in sorted(readers):
+            import_module(module)
+
+
 def main(target, folder, *flags):
+    # Before anything else imports them.
+    instrument_readers()
+    from tests.fuzzing.seeds import seeds_of
+    from tests.fuzzing.targets import attempt
+
     corpus, faults = Path(folder, target), Path(folder, "faults")
     corpus.mkdir(parents=True, exist_ok=True)
     faults.mkdir(exist_ok=True)
