@@ -432,3 +432,8 @@ def test_one_column_of_domains_may_have_a_title_and_head_a_matrix(tmp_path):
     matrix = "Engine / Gearbox,manual,auto\npetrol,x,x\ndiesel,x,\n"
     model, _ = read(tmp_path, {"domains": "Our gearboxes\nGearbox\nmanual\nauto\n", "m": matrix})
     assert ([v.name for v in model.variables], tamis.count(model)) == (["Gearbox", "Engine"], 3)
+
+
+def test_a_column_of_prices_needs_a_header(tmp_path):
+    with pytest.raises(tamis.FormatError, match="cell B2: its column has no name"):
+        read(tmp_path, {"prices": "Engine,,auto\npetrol,100,200\ndiesel,300,400\n"})

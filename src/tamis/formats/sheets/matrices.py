@@ -182,8 +182,8 @@ def _is_lone_option(sides: list[Column], tops: list[Column], known: Known, grid:
 
 def _are_values(tops: list[Column], known: Known, grid: Grid) -> bool:
     found = [bool(known.owners(top.name, grid) or _ASSIGNMENT.fullmatch(top.name)) for top in tops]
-    are_numbers = not any(str(read_cell(top.name))[-1].isalpha() for top in tops) and all(
-        top.name[0].isdigit() for top in tops
+    are_numbers = not any(str(read_cell(top.name))[-1:].isalpha() for top in tops) and all(
+        top.name[:1].isdigit() for top in tops
     )
     return are_numbers or 2 * sum(found) > len(found)
 
