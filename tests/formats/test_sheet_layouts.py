@@ -437,3 +437,10 @@ def test_one_column_of_domains_may_have_a_title_and_head_a_matrix(tmp_path):
 def test_a_column_of_prices_needs_a_header(tmp_path):
     with pytest.raises(tamis.FormatError, match="cell B2: its column has no name"):
         read(tmp_path, {"prices": "Engine,,auto\npetrol,100,200\ndiesel,300,400\n"})
+
+
+@pytest.mark.parametrize("name", ["domains", "t"])
+@pytest.mark.parametrize(("text", "cell"), [("''\n", "A1"), ("Engine,''\npetrol,\n", "B1")])
+def test_empty_apostrophes_above_an_empty_column_are_no_name(tmp_path, name, text, cell):
+    with pytest.raises(tamis.FormatError, match=f"cell {cell}: it must name a variable"):
+        read(tmp_path, {name: text})

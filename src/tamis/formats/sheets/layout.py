@@ -82,6 +82,8 @@ def check_header(grid: Grid, known: Container[str], notes: list[str]) -> None:
                 raise sheet.error(above, None, "the header must name every column")
     for column in grid.columns:
         if not column.name:
+            if not any(map(tidy, column.texts)):
+                raise sheet.error(*column.head, "it must name a variable")
             cause = (
                 f"its column has no name in the header, row {number}. "
                 "If that row is a title, put an empty row below it"
